@@ -1,0 +1,56 @@
+"""Turn muscle signals (surface EMG) into gestures."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from emgml import features
+    from emgml.detection.bursts import detect
+    from emgml.errors import EmgmlError, EmgmlWarning
+    from emgml.formats import read
+    from emgml.model.events import Event
+    from emgml.model.model import Model, load
+    from emgml.model.training import train
+    from emgml.recording import Recording, Span
+
+__version__ = "0.1.0"
+__all__ = [
+    "EmgmlError",
+    "EmgmlWarning",
+    "Event",
+    "Model",
+    "Recording",
+    "Span",
+    "detect",
+    "features",
+    "load",
+    "read",
+    "train",
+]
+
+# Names load on first use, so that `import emgml` and `emgml --help` pay for neither NumPy nor numba.
+_HOMES = {
+    "EmgmlError": "errors",
+    "EmgmlWarning": "errors",
+    "Event": "model.events",
+    "Model": "model.model",
+    "Recording": "recording",
+    "Span": "recording",
+    "detect": "detection.bursts",
+    "load": "model.model",
+    "read": "formats",
+    "train": "model.training",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'emgml' has no attribute {name!r}")
+    home = _HOMES.get(name)
+    value = getattr(import_module(f"emgml.{home}"), name) if home else import_module(f"emgml.{name}")
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,54 @@
+"""The errors and warnings that users see. Each message gives the cause, then the remedy."""
+
+import json
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+from importlib import import_module
+from types import ModuleType
+
+
+class EmgmlError(ValueError):
+    """A fault in what the user gave, which the user can mend."""
+
+
+class EmgmlWarning(UserWarning):
+    """Something that the user should know, after which the work goes on."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, EmgmlWarning, stacklevel=3)
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> EmgmlError:
+    """The error for a name that is not among `known`, with the nearest one suggested."""
+    choices = list(known)
+    nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.4)
+    suggestion = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return EmgmlError(f"There is no {kind} named {name!r}.{suggestion} Choose from: {', '.join(choices)}.")
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say exactly how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise EmgmlError(
+            f"{purpose} needs {module}, which is not installed. Install it with: {install_command(extra)}"
+        ) from error
+
+
+def install_command(extra: str) -> str:
+    """The pip command that adds an extra from wherever this copy came from; emgml is not on PyPI."""
+    from importlib import metadata
+
+    try:
+        origin = json.loads(metadata.distribution("emgml").read_text("direct_url.json") or "{}")
+    except metadata.PackageNotFoundError:
+        origin = {}
+    if "url" not in origin:
+        return f'pip install ".[{extra}]" (in your copy of the emgml repository)'
+    if origin.get("dir_info", {}).get("editable"):
+        return f'pip install -e "{origin["url"]}[{extra}]"'
+    scheme = f"{origin['vcs_info']['vcs']}+" if "vcs_info" in origin else ""
+    return f'pip install "emgml[{extra}] @ {scheme}{origin["url"]}"'

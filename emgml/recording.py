@@ -1,0 +1,153 @@
+"""Samples, their rate, and the labelled spans in them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from emgml.errors import EmgmlError
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+REST = "rest"
+MAX_CHANNELS = 256
+MAX_CLASSES = 256
+MAX_RATE = 192_000
+
+
+@dataclass(frozen=True)
+class Span:
+    """The samples from `start` up to, but not including, `stop`. The label "rest" means no gesture."""
+
+    start: int
+    stop: int
+    label: str
+
+    def __post_init__(self) -> None:
+        whole = all(isinstance(edge, Real) and float(edge).is_integer() for edge in (self.start, self.stop))
+        if not whole or not 0 <= self.start < self.stop:
+            raise EmgmlError(
+                f"A span cannot run from {self.start!r} to {self.stop!r}. "
+                "Give whole sample numbers, not seconds, with 0 <= start < stop."
+            )
+        object.__setattr__(self, "start", int(self.start))
+        object.__setattr__(self, "stop", int(self.stop))
+        object.__setattr__(self, "label", str(self.label))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the channels lie among the `width` columns of a table or a stream of text lines, counted from 0."""
+
+    columns: tuple[int, ...]
+    width: int
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a reader understood of a file. `notes` say, in plain words, what it skipped or mended."""
+
+    path: str = ""
+    format: str = ""
+    layout: Layout | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording:
+    """`samples` is (n, channels) at `rate` Hz. A sample outside every span is unlabelled; NaN is a missing value.
+
+    `gaps` holds each sample that follows a break in the stream, such as an unplugged board.
+    """
+
+    samples: Floats
+    rate: float
+    spans: Sequence[Span] = ()
+    channels: Sequence[str] = field(default=(), kw_only=True)
+    unit: str = field(default="", kw_only=True)
+    gaps: Sequence[int] = field(default=(), kw_only=True)
+    origin: Origin = field(default=Origin(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        samples = as_samples(self.samples)
+        checked = {
+            "samples": samples,
+            "rate": checked_rate(self.rate),
+            "spans": _checked_spans(self.spans, len(samples)),
+            "channels": _checked_names(self.channels, samples.shape[1]),
+            "gaps": tuple(int(gap) for gap in self.gaps),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / self.rate
+
+    @property
+    def name(self) -> str:
+        """What a message calls this recording."""
+        return self.origin.path or "the recording"
+
+    def __repr__(self) -> str:
+        length, channels = self.samples.shape
+        return f"Recording({length} samples, {channels} channels, {self.rate:g} Hz, {len(self.spans)} spans)"
+
+
+def as_samples(values: ArrayLike) -> Floats:
+    """`values` as a float array of (n, channels); a flat list is one channel."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        samples = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise EmgmlError(f"The samples are not a table of numbers ({error}). Give one row a sample.") from error
+    if samples.ndim == 1:
+        samples = samples[:, None]
+    if samples.ndim != 2 or not 1 <= samples.shape[1] <= MAX_CHANNELS:
+        raise EmgmlError(
+            f"The samples have shape {samples.shape}. Give (samples, channels), with 1 to {MAX_CHANNELS} channels; "
+            "if each row is a channel, transpose them."
+        )
+    return samples
+
+
+def checked_rate(rate: Any) -> float:
+    if not isinstance(rate, Real) or not math.isfinite(rate) or not 0 < float(rate) <= MAX_RATE:
+        raise EmgmlError(f"{rate!r} is not a sampling rate. Give samples a second, above 0 and up to {MAX_RATE}.")
+    return float(rate)
+
+
+def default_names(count: int) -> tuple[str, ...]:
+    return tuple(f"ch{number}" for number in range(1, count + 1))
+
+
+def runs(mask: ArrayLike) -> list[tuple[int, int]]:
+    """The (start, stop) of each unbroken stretch of true values."""
+    edges = np.flatnonzero(np.diff(np.asarray(mask, dtype=bool), prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _checked_spans(spans: Sequence[Span], length: int) -> tuple[Span, ...]:
+    given = tuple(spans)
+    if not all(isinstance(span, Span) for span in given):
+        raise EmgmlError("The spans are not all Span objects. Make each with emgml.Span(start, stop, label).")
+    ordered = tuple(sorted(given, key=lambda span: span.start))
+    for first, second in pairwise(ordered):
+        if second.start < first.stop:
+            raise EmgmlError(f"{first} overlaps {second}. Give each sample one label at most.")
+    if ordered and ordered[-1].stop > length:
+        raise EmgmlError(f"{ordered[-1]} ends after the last of {length} samples. Count spans in samples.")
+    return ordered
+
+
+def _checked_names(names: Sequence[str], count: int) -> tuple[str, ...]:
+    if len(names) not in (0, count):
+        raise EmgmlError(f"There are {len(names)} channel names for {count} channels. Give one name to each.")
+    return tuple(str(name) for name in names) or default_names(count)
