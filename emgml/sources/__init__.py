@@ -1,0 +1,1 @@
+"""Live inputs. Each yields its signal as short recordings, one after another."""

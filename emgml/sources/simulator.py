@@ -1,0 +1,85 @@
+"""Seeded EMG with no hardware: a simulated person's motor units, plus amplifier noise and mains hum."""
+
+import math
+from collections.abc import Iterator
+from itertools import cycle, islice
+
+import numpy as np
+
+from emgml.errors import EmgmlError
+from emgml.recording import REST, Floats, Origin, Recording, Span, checked_rate
+from emgml.sources.motor_units import MotorUnits
+from emgml.sources.person import Person
+from emgml.sources.scenes import scene_named
+
+HOLD_SECONDS = 1.5
+REST_SECONDS = 1.5
+NOISE_MV = 0.005
+HUM_MV = 0.004
+MAINS_HZ = 50.0
+# The signal is made in fixed blocks, so the sizes of reads cannot change it. A block is shorter than any reaction
+# time, so a cue never concerns samples that are already made.
+BLOCK_SECONDS = 0.2
+TICKS_PER_BLOCK = 40
+
+
+class Simulator:
+    """An endless signal that follows `cue`. The seed picks the performance and the noise, not the anatomy."""
+
+    def __init__(self, scene: str = "fingers", seed: int = 0, rate: float = 1000.0) -> None:
+        self.scene = scene_named(scene)
+        self.rate = checked_rate(rate)
+        performance, firing, self._noise = np.random.default_rng(seed).spawn(3)
+        self._person = Person(self.scene, performance)
+        self._units = MotorUnits(self.scene, self.rate, firing)
+        self._hum_phase = self._noise.uniform(0, 2 * np.pi)
+        self._made = 0
+        self._unread: Floats = np.empty((0, len(self.scene.muscles)))
+
+    def cue(self, label: str) -> None:
+        """Ask for a gesture, or for "rest", as of the next sample to be read."""
+        self._person.cue(label, (self._made - len(self._unread)) / self.rate)
+
+    def read(self, count: int) -> Floats:
+        """The next `count` samples, in millivolts."""
+        blocks, end = [self._unread], self._made - len(self._unread) + count
+        while self._made < end:
+            blocks.append(self._next_block())
+        samples = np.concatenate(blocks)
+        self._unread = samples[count:]
+        return samples[:count]
+
+    def _next_block(self) -> Floats:
+        length = math.ceil(BLOCK_SECONDS * self.rate)
+        ticks = (self._made + np.arange(TICKS_PER_BLOCK) * length / TICKS_PER_BLOCK) / self.rate
+        muscle = self._units.render(self._person.effort(ticks), length)
+        times = (self._made + np.arange(length)) / self.rate
+        hum = HUM_MV * np.sin(2 * np.pi * MAINS_HZ * times + self._hum_phase)
+        self._made += length
+        return muscle + hum[:, None] + self._noise.normal(0, NOISE_MV, muscle.shape)
+
+
+def perform(scene: str = "fingers", seed: int = 0, rate: float = 1000.0) -> Iterator[Recording]:
+    """Rest, a gesture, rest, the next gesture, and so on for ever: one labelled recording for each cue."""
+    simulator = Simulator(scene, seed, rate)
+    origin = Origin(path=f"sim:{scene}", format="simulated")
+    for gesture in cycle(simulator.scene.gestures):
+        for label, seconds in ((REST, REST_SECONDS), (gesture, HOLD_SECONDS)):
+            simulator.cue(label)
+            samples = simulator.read(math.ceil(seconds * rate))
+            spans = [Span(0, len(samples), label)]
+            yield Recording(samples, rate, spans, channels=simulator.scene.muscles, unit="mV", origin=origin)
+
+
+def simulate(scene: str = "fingers", repetitions: int = 5, seed: int = 0, rate: float = 1000.0) -> Recording:
+    """Each gesture of the scene in turn, `repetitions` times, with rest before, between and after.
+
+    The spans follow the cues, so the muscles start and stop 0.3 to 0.55 s after them.
+    """
+    if repetitions < 1:
+        raise EmgmlError(f"Cannot simulate {repetitions} repetitions. Ask for at least one.")
+    cues = list(islice(perform(scene, seed, rate), 2 * repetitions * len(scene_named(scene).gestures) + 1))
+    edges = np.cumsum([0, *(len(cue.samples) for cue in cues)])
+    spans = [Span(edges[index], edges[index + 1], cue.spans[0].label) for index, cue in enumerate(cues)]
+    samples = np.concatenate([cue.samples for cue in cues])
+    return Recording(samples, rate, spans, channels=cues[0].channels, unit="mV", origin=cues[0].origin)
