@@ -1,0 +1,52 @@
+"""Text in one cell of a table: numbers, labels, and the escape that keeps text out of a spreadsheet's formulas."""
+
+import re
+from urllib.parse import quote, unquote
+
+from emgml.recording import REST
+
+MISSING = frozenset({"", "na", "n/a", "nan", "null"})
+REST_NAMES = frozenset({"0", REST, "idle", "neutral", "relax"})
+LITERAL = "'"
+
+
+def number(cell: str) -> float | None:
+    """The cell's value, or None if it holds no number."""
+    cell = cell.strip()
+    if "_" in cell or not cell.isascii():  # Python reads 1_000 and Arabic digits; NumPy's fast reader does not
+        return None
+    try:
+        return float(cell)
+    except ValueError:
+        return None
+
+
+def label_of(cell: str, rest: str | None = None) -> str | None:
+    """The label that a cell stands for, or None for a blank. `rest` takes the place of the usual names for rest."""
+    text = _canonical(cell)
+    rest_names = REST_NAMES if rest is None else {REST, _canonical(rest).casefold()}
+    if text.casefold() in rest_names:
+        return REST
+    return None if text.casefold() in ("", "nan") else text
+
+
+def _canonical(cell: str) -> str:
+    value = number(cell)
+    return str(int(value)) if value is not None and value.is_integer() and abs(value) < 1e15 else cell.strip()
+
+
+def protect(text: str) -> str:
+    """`text` as a cell that is no formula, stays on one line, and is read back exactly by `unprotect`."""
+    # Spreadsheets in many countries split cells at a semicolon, so what follows one could be a formula.
+    if text[:1].isalnum() and text.isprintable() and ";" not in text and label_of(text) == text:
+        return text
+    return LITERAL + re.sub(r" $", "%20", percent_encode(text, "%;"))
+
+
+def unprotect(cell: str) -> str:
+    return unquote(cell[1:]) if cell.startswith(LITERAL) else cell
+
+
+def percent_encode(text: str, unsafe: str) -> str:
+    """Encode the `unsafe` characters, and all that are not printable."""
+    return "".join(quote(char, errors="replace") if char in unsafe or not char.isprintable() else char for char in text)

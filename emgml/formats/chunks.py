@@ -1,0 +1,89 @@
+"""A long signal travels as a series of short recordings. These make, cut and join them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgml.errors import EmgmlError
+from emgml.formats.cells import LITERAL, label_of, unprotect
+from emgml.formats.columns import LABELS_FROM_PATH
+from emgml.formats.request import Request
+from emgml.recording import MAX_CLASSES, REST, Recording, Span
+
+
+class Labeller:
+    """Turns label cells, or the name of the file or its folder, into spans, chunk after chunk."""
+
+    def __init__(self, request: Request, name: str, own: bool = False) -> None:
+        self._rest, self._name, self._own = request.rest, name, own
+        self._seen: set[str] = set()
+        self._current: str | None = None
+        self._from_path = request.label in LABELS_FROM_PATH
+        if self._from_path:
+            text = Path(name).stem if request.label == "file" else Path(name).resolve().parent.name
+            self._current = label_of(text, request.rest)
+
+    def spans(self, cells: NDArray[np.object_] | None, length: int) -> list[Span]:
+        """A cell that is None, from a malformed row, carries on the label before it."""
+        if cells is None or self._from_path or not length:
+            return [Span(0, length, self._current)] if length and self._current is not None else []
+        edges = [0, *(np.flatnonzero(cells[1:] != cells[:-1]) + 1).tolist(), length]
+        spans = []
+        for start, stop in pairwise(edges):
+            if cells[start] is not None:
+                self._current = self._label(str(cells[start]))
+            if self._current is not None:
+                spans.append(Span(start, stop, self._current))
+        return _merged(spans)
+
+    def _label(self, cell: str) -> str | None:
+        if self._own and cell.startswith(LITERAL):
+            label: str | None = REST if unprotect(cell) == self._rest else unprotect(cell)
+        else:
+            label = label_of(cell, self._rest)
+        if label is not None:
+            self._seen.add(label)
+        if len(self._seen) > MAX_CLASSES:
+            raise EmgmlError(
+                f"The label column of {self._name} holds more than {MAX_CLASSES} different values, so it looks like "
+                "a signal. Name the right column with --label, or use --label file or --label folder."
+            )
+        return label
+
+
+def cut(recording: Recording, start: int, stop: int) -> Recording:
+    """The samples from `start` to `stop`, with their spans and gaps."""
+    spans = [
+        Span(max(span.start, start) - start, min(span.stop, stop) - start, span.label)
+        for span in recording.spans
+        if max(span.start, start) < min(span.stop, stop)
+    ]
+    gaps = [gap - start for gap in recording.gaps if start <= gap < stop]
+    return replace(recording, samples=recording.samples[start:stop], spans=spans, gaps=gaps)
+
+
+def join(chunks: Sequence[Recording]) -> Recording:
+    """One recording from consecutive chunks. The last chunk's origin holds the notes on all of them."""
+    spans: list[Span] = []
+    gaps: list[int] = []
+    offset = 0
+    for chunk in chunks:
+        spans += [Span(span.start + offset, span.stop + offset, span.label) for span in chunk.spans]
+        gaps += [gap + offset for gap in chunk.gaps]
+        offset += len(chunk.samples)
+    samples = np.concatenate([chunk.samples for chunk in chunks])
+    return replace(chunks[-1], samples=samples, spans=_merged(spans), gaps=gaps)
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for span in spans:
+        if merged and merged[-1].stop == span.start and merged[-1].label == span.label:
+            merged[-1] = Span(merged[-1].start, span.stop, span.label)
+        else:
+            merged.append(span)
+    return merged
