@@ -1,0 +1,58 @@
+"""What every live input looks like, and the steps that apply to any of them."""
+
+import time
+from collections.abc import Generator, Iterable, Iterator
+from typing import Protocol
+
+from emgml.formats.chunks import cut
+from emgml.recording import Recording
+
+Chunks = Generator[Recording | None, None, None]
+
+PACE_SECONDS = 0.02
+PATIENCE_SECONDS = 3.0  # an Arduino restarts when its port is opened
+
+
+class Source(Protocol):
+    """Yields the signal as consecutive recordings of one rate and the same channels. Any generator will do.
+
+    While no samples come, it yields None several times a second, so that its reader can stop or redraw.
+    """
+
+    def __iter__(self) -> Iterator[Recording | None]: ...
+
+    def close(self) -> None: ...
+
+
+def paced(chunks: Iterable[Recording]) -> Chunks:
+    """Stored or simulated samples, each no sooner than a board would have sent it."""
+    due = None
+    for chunk in chunks:
+        due = due or time.monotonic()
+        step = max(1, round(PACE_SECONDS * chunk.rate))
+        for start in range(0, len(chunk.samples), step):
+            piece = cut(chunk, start, start + step)
+            due += piece.seconds
+            time.sleep(max(0.0, due - time.monotonic()))
+            yield piece
+
+
+def limited(source: Source, seconds: float) -> Chunks:
+    """The first `seconds` of the signal. A source that has gone silent ends once that much time has passed."""
+    started = heard = time.monotonic()
+    count = 0
+    try:
+        for chunk in source:
+            now = time.monotonic()
+            if chunk is None:
+                if now - started > seconds and now - heard > PATIENCE_SECONDS:
+                    return
+            else:
+                heard, left = now, round(seconds * chunk.rate) - count
+                count += len(chunk.samples)
+                if len(chunk.samples) >= left:
+                    yield cut(chunk, 0, left)
+                    return
+            yield chunk
+    finally:
+        source.close()
