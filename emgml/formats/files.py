@@ -33,9 +33,13 @@ def read_chunks(path: str | Path, request: Request) -> Generator[Recording, None
         if _is_binary(data):
             raise EmgmlError(f"{path} is neither a text table nor a .npy array. Export the recording as CSV.")
         decoder = TableDecoder(str(path), request)
-        while data:
-            yield from decoder.feed(data)
-            data = file.read(BYTES_AT_ONCE)
+        try:
+            while data:
+                yield from decoder.feed(data)
+                data = file.read(BYTES_AT_ONCE)
+        except GeneratorExit:
+            decoder.report()
+            raise
         yield from decoder.finish()
 
 

@@ -51,7 +51,7 @@ class RowParser:
         self._shape, self._label = shape, roles.label
         self._channels = len(roles.channels)
         self._wanted = [*roles.layout.columns, *([] if roles.time is None else [roles.time])]
-        kinds = {**dict.fromkeys(self._wanted, "f8"), roles.label: "O"}
+        kinds: dict[int | None, str] = {**dict.fromkeys(self._wanted, "f8"), roles.label: "O"}
         self._dtype = np.dtype([(str(index), kinds.get(index, "U1")) for index in range(shape.cells)])
         self._count = 0
         self._after_gap = False

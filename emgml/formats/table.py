@@ -27,7 +27,7 @@ class TableDecoder:
     """
 
     def __init__(self, name: str, request: Request, *, live: bool = False) -> None:
-        self._name, self._request = name, request
+        self._name, self._request, self._live = name, request, live
         self._rows_to_sniff, self._values_to_time = (20, 0) if live else (200, 2_000_000)
         self._splitter = LineSplitter(name)
         self._head: list[str] = []
@@ -43,6 +43,11 @@ class TableDecoder:
         chunks = self._take([], final=True, unended=unended)
         assert self._body is not None
         return chunks + self._body.finish(unended)
+
+    def report(self) -> None:
+        """Warn of the damage met so far, for a reader that stops before the end."""
+        if self._body is not None:
+            self._body.report()
 
     def _take(self, lines: list[str], final: bool, unended: str = "") -> list[Recording]:
         if self._body is not None:
@@ -60,6 +65,8 @@ class TableDecoder:
     def _begin(self, evidence: list[str], later: list[str]) -> list[Recording]:
         shape = sniff(evidence, self._name)
         rows_to_time = max(256, self._values_to_time // shape.cells)
+        if self._live and self._request.rate is not None:
+            rows_to_time = 0  # not worth a wait, only to check the user's word
         self._body = _Body(shape, self._request, self._name, rows_to_time)
         return self._body.take(self._head[shape.start :] + later)
 
@@ -80,7 +87,7 @@ class _Body:
     def take(self, lines: list[str], final: bool = False) -> list[Recording]:
         self._held += self._parser.parse(lines)
         if self._rate is None:
-            needed = 1 if final or self._roles.time is None else self._rows_to_time
+            needed = 1 if final or self._roles.time is None else max(1, self._rows_to_time)
             if sum(len(rows.values) for rows in self._held) < needed:
                 return []
             self._rate = self._request.settle_rate(self._stated_rate(), self._name)
@@ -95,10 +102,13 @@ class _Body:
         chunks = self.take([unended] if unended else [], final=True)
         if self._rate is None:
             raise NoTableError(self._name)
-        if problems := damage.notes():
-            warn(f"{self._name}: {' '.join(problems)}")
-            self._notes += problems
+        self.report()
         return [*chunks, self._chunk(Rows(np.empty((0, len(self._roles.channels))), None))]
+
+    def report(self) -> None:
+        if problems := [note for note in self._parser.damage.notes() if note not in self._notes]:
+            self._notes += problems
+            warn(f"{self._name}: {' '.join(problems)}")
 
     def _stated_rate(self) -> float | None:
         if (text := self._shape.metadata.get("rate")) is not None:
@@ -106,7 +116,7 @@ class _Body:
             if self._request.rate is None and (rate is None or not 0 < rate < np.inf):
                 raise EmgmlError(f"{self._name} states its rate as {text!r}. Correct that line, or pass --rate.")
             return rate
-        if self._roles.time is None:
+        if self._roles.time is None or not self._rows_to_time:
             return None
         stamps = np.concatenate([rows.values[:, -1] for rows in self._held])[: self._rows_to_time]
         heading = self._shape.columns.heading(self._roles.time)

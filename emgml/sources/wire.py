@@ -26,6 +26,9 @@ class Decoder(Protocol):
 
     def finish(self) -> list[Recording]: ...
 
+    def report(self) -> None:
+        """Warn of the damage met so far, unless `finish` has done so."""
+
 
 def decoded(receive: Receive, decoder: Decoder, name: str, silence_remedy: str) -> Chunks:
     inbox: queue.Queue[bytes | Exception | None] = queue.Queue(QUEUE_READS)
@@ -39,7 +42,9 @@ def decoded(receive: Receive, decoder: Decoder, name: str, silence_remedy: str) 
             chunks = decoder.feed(data)
             if error is not None:
                 warn(f"{name} was disconnected ({error}). Check the cable, then start again.")
-            yield from chunks or [None]
+            yield from chunks
+            if not chunks:
+                yield None
             if ended:
                 yield from decoder.finish()
                 return
@@ -51,6 +56,7 @@ def decoded(receive: Receive, decoder: Decoder, name: str, silence_remedy: str) 
     finally:
         stop.set()
         thread.join(POLL_SECONDS)  # a read of standard input cannot be interrupted, so do not insist
+        decoder.report()
 
 
 def _collect(inbox: "queue.Queue[bytes | Exception | None]") -> tuple[bytes, bool, Exception | None]:

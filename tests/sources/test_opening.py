@@ -54,6 +54,12 @@ def test_standard_input(monkeypatch):
     assert np.array_equal(everything(open_source("-", AT_100_HZ)).samples, SIGNAL)
 
 
+def test_damage_is_reported_even_if_the_stream_is_left_early(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"1,2\n" * 30 + b"3\n" + LINES)))
+    with pytest.warns(EmgmlWarning, match="first: sample 31"):
+        assert len(everything(open_source("-", SourceSettings(Request(100), seconds=1))).samples) == 100
+
+
 def test_a_serial_port_with_a_banner_and_split_lines(board):
     end, name = board
     source = open_source(name, SourceSettings(Request(100), seconds=2))
