@@ -1,0 +1,3 @@
+from emgml.cli import main
+
+main()

@@ -1,0 +1,15 @@
+"""The command line. It parses and prints; the work is done in the packages below it.
+
+Every module here is imported for `emgml --help`, so each imports NumPy, rich and the rest only inside its functions.
+"""
+
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, then exit with its status."""
+    from emgml.cli.app import app
+    from emgml.cli.console import plain_reporting
+
+    with plain_reporting():
+        app(args=arguments, prog_name="emgml")

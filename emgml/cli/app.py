@@ -1,0 +1,34 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+import emgml
+from emgml.cli.demo import demo
+from emgml.cli.inspect import inspect
+from emgml.cli.live import live
+from emgml.cli.predict import predict
+from emgml.cli.record import record
+
+# Plain help: drawing it with rich would double the time that --help takes.
+app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"emgml {emgml.__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _emgml(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Turn muscle signals (surface EMG) into gestures. To see it work, run: emgml demo"""
+
+
+for command in (demo, record, predict, live, inspect):
+    app.command()(command)

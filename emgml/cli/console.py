@@ -1,0 +1,112 @@
+"""Printing. Results go to standard output; progress, warnings and errors to standard error.
+
+Labels, channel names and paths come from users' files, so they are never taken as markup or terminal control codes.
+"""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from emgml.errors import EmgmlError, EmgmlWarning
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+USER_ERROR = 2
+
+
+def plain(text: object) -> str:
+    """`text` on one line, with control characters spelled out. Use it for users' text in a table or a line."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(text))
+
+
+def stdout() -> "Console":
+    return _console(stderr=False)
+
+
+def stderr() -> "Console":
+    return _console(stderr=True)
+
+
+def say(text: str = "") -> None:
+    """One line of results, never wrapped, so that a path or a command in it can be copied."""
+    stdout().print(plain(text), soft_wrap=True)
+
+
+def tell(text: str) -> None:
+    """One line about the work, on standard error."""
+    stderr().print(plain(text), soft_wrap=True)
+
+
+@cache
+def _console(stderr: bool) -> "Console":
+    from rich.console import Console
+    from rich.text import Text
+
+    class PlainConsole(Console):
+        def render_str(self, text: str, **options: Any) -> Text:  # type: ignore[override, unused-ignore]
+            return super().render_str("\n".join(map(plain, text.split("\n"))), **options)
+
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError
+
+    return PlainConsole(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+@contextmanager
+def progress(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """Show a bar of `total` steps, or a pulse if that is unknown. Yields the function that advances it by one."""
+    if not stderr().is_terminal:
+        yield lambda: None
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=stderr(), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(plain(description), total=total)
+        yield lambda: bar.advance(task)
+
+
+def discard_output() -> None:
+    """The reader of standard output has gone. Without this, Python complains when it flushes at exit."""
+    with suppress(OSError, ValueError):
+        target = sys.stdout.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), target)
+
+
+@contextmanager
+def plain_reporting() -> Iterator[None]:
+    """Print our warnings as sentences, and turn a user's mistake into a message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label may be outside the terminal's code page
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **options: Any) -> None:
+        if issubclass(category, EmgmlWarning):
+            tell(f"Warning: {message}")
+        else:
+            show_other(message, category, *where, **options)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", EmgmlWarning)
+        warnings.showwarning = show
+        try:
+            yield
+        except BrokenPipeError:
+            discard_output()
+        except (EmgmlError, OSError) as error:
+            tell(f"Error: {_explain(error)}")
+            raise SystemExit(USER_ERROR) from None
+
+
+def _explain(error: Exception) -> str:
+    if not isinstance(error, OSError) or not error.strerror:
+        return str(error)
+    if error.filename is None:
+        return f"{error.strerror}."
+    return f"{error.filename}: {error.strerror}. Check the path and its permissions."

@@ -1,0 +1,42 @@
+"""emgml demo"""
+
+from emgml.cli import options
+from emgml.cli.console import progress, say
+from emgml.cli.listening import listen
+
+NEXT_STEPS = """
+What to try next:
+  emgml record --source sim:arm --fast --seconds 60 --out arm.csv
+  emgml train arm.csv --out arm.emgml
+  emgml live arm.emgml --source sim:arm
+
+With a board that prints its samples, record a file for each gesture and for rest:
+  mkdir takes
+  emgml record --source PORT --rate 500 --seconds 20 --out takes/fist.csv
+  emgml train takes --label file --out mine.emgml
+  emgml live mine.emgml --source PORT"""
+
+
+def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
+    """See it work on simulated EMG, with no hardware."""
+    say("This demo is simulated: no electrodes are in use, and real muscles are harder to tell apart.")
+
+    from emgml.cli.summaries import print_evaluation
+    from emgml.model.training import train
+    from emgml.sources.opening import SourceSettings, open_source
+    from emgml.sources.scenes import SCENES
+    from emgml.sources.simulator import simulate
+
+    with progress("Training (the first run also compiles the signal path)"):
+        recording = simulate("fingers")
+        model = train([recording], cross_validate=True)
+    settings = SourceSettings(options.request_for(None, None, model=model), fast=fast, seconds=seconds)
+    say(f"Trained on {recording.seconds:.0f} s of simulated finger movements, {len(recording.channels)} channels.")
+    say()
+    if model.evaluation is not None:
+        print_evaluation(model.evaluation)
+    say()
+    say(f"Now live. The simulated person moves each finger in turn: {', '.join(SCENES['fingers'].gestures)}.")
+    listen(model, open_source("sim:fingers", settings), "the simulator", as_json=False)
+    for line in NEXT_STEPS.split("\n"):
+        say(line)

@@ -1,0 +1,91 @@
+"""emgml inspect"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emgml.cli import options
+from emgml.cli.console import plain, say, stdout
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+    from emgml.recording import Recording
+
+
+def inspect(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="A model, a recording or a folder of recordings.")],
+    rate: options.Rate = None,
+    columns: options.Columns = None,
+    label: options.Label = None,
+    rest: options.Rest = None,
+) -> None:
+    """Show what a model or a recording holds."""
+    from emgml.model.storage import is_model
+
+    if path.is_file() and (path.suffix == ".emgml" or is_model(path)):
+        from emgml.cli.summaries import print_model
+        from emgml.model.model import load
+
+        print_model(load(path))
+        return
+    for index, recording in enumerate(options.read_files([path], rate, columns, label, rest)):
+        if index:
+            say()
+        _print_recording(recording)
+
+
+def _print_recording(recording: "Recording") -> None:
+    length, channels = recording.samples.shape
+    say(f"{recording.name}: {recording.origin.format}")
+    plural = "s" * (channels != 1)
+    say(f"{channels} channel{plural} at {recording.rate:g} Hz, {length} samples, {recording.seconds:.1f} s")
+    if recording.unit:
+        say(f"Unit: {recording.unit}")
+    if recording.gaps:
+        say(f"Gaps in the stream: {len(recording.gaps)}, the first at {recording.gaps[0] / recording.rate:.1f} s.")
+    for note in recording.origin.notes:
+        say(note)
+    say()
+    stdout().print(_channel_table(recording))
+    say()
+    if recording.spans:
+        stdout().print(_label_table(recording))
+    else:
+        say("No labels. If a column holds them, name it with --label; or use --label file or --label folder.")
+
+
+def _channel_table(recording: "Recording") -> "Table":
+    import numpy as np
+
+    table = _table("channel", "column", "min", "max", "mean", "std", "")
+    layout = recording.origin.layout
+    for index, (name, values) in enumerate(zip(recording.channels, recording.samples.T, strict=True)):
+        known = values[np.isfinite(values)]
+        figures = [f"{f(known):.4g}" if len(known) else "" for f in (np.min, np.max, np.mean, np.std)]
+        flat = ["flat"] if len(known) and known.min() == known.max() else []
+        missing = [f"{len(values) - len(known)} missing"] if len(known) < len(values) else []
+        table.add_row(
+            plain(name), str(layout.columns[index] + 1) if layout else "", *figures, ", ".join(flat + missing)
+        )
+    return table
+
+
+def _label_table(recording: "Recording") -> "Table":
+    lengths: dict[str, list[int]] = {}
+    for span in recording.spans:
+        lengths.setdefault(span.label, []).append(span.stop - span.start)
+    table = _table("label", "spans", "seconds")
+    for label, spans in lengths.items():
+        table.add_row(plain(label), str(len(spans)), f"{sum(spans) / recording.rate:.1f}")
+    if unlabelled := len(recording.samples) - sum(map(sum, lengths.values())):
+        table.add_row("(unlabelled)", "", f"{unlabelled / recording.rate:.1f}")
+    return table
+
+
+def _table(first: str, *figures: str) -> "Table":
+    from rich.table import Column, Table
+
+    columns = [Column(first, overflow="fold"), *(Column(heading, justify="right") for heading in figures)]
+    return Table(*columns, box=None, pad_edge=False)

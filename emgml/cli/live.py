@@ -1,0 +1,27 @@
+"""emgml live"""
+
+from emgml.cli import options
+from emgml.cli.listening import listen
+
+
+def live(
+    model_path: options.ModelPath,
+    source: options.SourceName,
+    as_json: options.Json = False,
+    seconds: options.Seconds = None,
+    fast: options.Fast = False,
+    baud: options.Baud = options.DEFAULT_BAUD,
+    rate: options.Rate = None,
+    columns: options.Columns = None,
+    label: options.Label = None,
+) -> None:
+    """Announce gestures as they are made.
+
+    The model supplies the rate and the columns where the source does not state them.
+    """
+    from emgml.model.model import load
+    from emgml.sources.opening import SourceSettings, open_source
+
+    model = load(model_path)
+    settings = SourceSettings(options.request_for(rate, columns, label, model=model), baud, fast, seconds)
+    listen(model, open_source(source, settings), "standard input" if source == "-" else source, as_json)

@@ -1,0 +1,43 @@
+"""emgml predict"""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emgml.cli import options
+from emgml.cli.console import discard_output, progress, tell
+from emgml.cli.listening import Announcer
+
+
+def predict(
+    model_path: options.ModelPath,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")],
+    as_json: options.Json = False,
+    rate: options.Rate = None,
+    columns: options.Columns = None,
+    label: options.Label = None,
+) -> None:
+    """List the gestures in a recording.
+
+    They are the ones that emgml live would announce. The model supplies the rate and the columns where the file does
+    not state them.
+    """
+    from emgml.formats.files import read_chunks
+    from emgml.model.model import load
+
+    model = load(model_path)
+    try:
+        # On a terminal the events show the progress themselves.
+        with nullcontext() if sys.stdout.isatty() else progress(f"Reading {file.name}"):
+            announcer = Announcer(model, as_json)
+            for chunk in read_chunks(file, options.request_for(rate, columns, label, model=model)):
+                announcer.push(chunk)
+        model.check_length(announcer.samples, str(file))
+        announcer.finish()
+    except BrokenPipeError:
+        discard_output()
+        return
+    tell(f"Gestures in {announcer.samples / model.rate:.1f} s of signal: {announcer.gestures}.")

@@ -1,0 +1,54 @@
+"""emgml record"""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emgml.cli import options
+from emgml.cli.console import progress, tell
+from emgml.cli.listening import no_samples
+from emgml.cli.stopping import stop_request
+from emgml.errors import EmgmlError
+
+
+def record(
+    source: options.SourceName,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The CSV file to write.")],
+    seconds: options.Seconds = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE if it exists.")] = False,
+    fast: options.Fast = False,
+    baud: options.Baud = options.DEFAULT_BAUD,
+    rate: options.Rate = None,
+    columns: options.Columns = None,
+    label: options.Label = None,
+    rest: options.Rest = None,
+) -> None:
+    """Save a source to a CSV file.
+
+    It runs until Ctrl-C, --seconds or the end of the source. Samples are written as they come.
+    """
+    from emgml.formats.recording_csv import RecordingWriter
+    from emgml.sources.opening import SourceSettings, open_source
+
+    if out.exists() and Path(source).exists() and out.samefile(source):
+        raise EmgmlError(f"{out} is the source itself. Give --out another name.")
+    settings = SourceSettings(options.request_for(rate, columns, label, rest), baud, fast, seconds)
+    name = "standard input" if source == "-" else source
+    with (
+        RecordingWriter(out, overwrite=overwrite) as writer,
+        stop_request() as stop,
+        closing(open_source(source, settings)) as chunks,
+        progress("Recording"),
+    ):
+        for count, chunk in enumerate(chunks):
+            if count == 0:
+                tell(f"Recording {name} to {out}. Press Ctrl-C to stop.")
+            if chunk is not None:
+                writer.write(chunk)
+            if stop.is_set():
+                break
+    if not writer.seconds:
+        raise no_samples(name)
+    tell(f"Saved {writer.seconds:.1f} s to {out}.")
