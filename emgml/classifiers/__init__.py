@@ -1,0 +1,24 @@
+"""Classifiers by name. Each is fitted to `Examples`, and is then plain arrays with a `probabilities` method."""
+
+from collections.abc import Callable
+from functools import partial
+
+from emgml.classifiers.distance import Targets, fit_distance
+from emgml.classifiers.landmarks import Landmarks, fit_landmarks
+from emgml.classifiers.linear import Linear, fit_lda, fit_linear_svm
+from emgml.classifiers.mlp import Network, fit_mlp
+from emgml.classifiers.svm import SupportVectors, fit_svm
+from emgml.classifiers.thresholds import Bands, fit_thresholds
+
+Classifier = Landmarks | Linear | SupportVectors | Network | Targets | Bands
+
+FITTERS: dict[str, Callable[..., Classifier]] = {
+    "auto": fit_landmarks,
+    "lda": fit_lda,
+    "svm": fit_svm,
+    "svm-linear": fit_linear_svm,
+    "mlp": fit_mlp,
+    "distance": fit_distance,
+    "thresholds": fit_thresholds,
+    "thresholds-literal": partial(fit_thresholds, literal=True),
+}

@@ -1,0 +1,79 @@
+"""How the channels move together."""
+
+import numpy as np
+
+from emgml.features.amplitude import LOG_FLOOR
+from emgml.features.registry import Columns, feature
+from emgml.frontend.windows import Windows
+from emgml.kernels import kernel
+from emgml.recording import Floats, Indices
+
+# More channels than this are taken in groups of neighbours, since the columns grow as the square.
+LARGEST_GROUP = 16
+GROUP = 8
+# Delayed copies, 1 ms apart, are added until the matrix is about this large.
+TARGET_SIZE = 20
+MOST_COPIES = 8
+LOWEST_RATE_FOR_COPIES = 900
+ENVELOPE_FLOOR = 0.15
+
+
+@feature("logcov")
+def log_covariance(windows: Windows) -> Columns:
+    """The upper triangle of the matrix logarithm of X X' / N, with each channel in units of its quiet amplitude.
+
+    At 1 kHz and above, X also holds delayed copies of raw channels, which brings in their spectra and phase.
+    """
+    channels = len(windows.samples)
+    delay = max(1, round(windows.rate / 1000))
+    copies = 1
+    if windows.rate >= LOWEST_RATE_FOR_COPIES and not windows.envelope:
+        copies = max(1, min(TARGET_SIZE // channels, MOST_COPIES, windows.length // (4 * delay)))
+    size = channels if channels <= LARGEST_GROUP else GROUP
+    ridge = (ENVELOPE_FLOOR if windows.envelope else LOG_FLOOR) ** 2
+    parts = []
+    for first in range(0, channels, size):
+        samples, noise = windows.samples[first : first + size], windows.noise[first : first + size]
+        values, vectors = np.linalg.eigh(_moments(samples, windows.starts, windows.length, noise, copies, delay))
+        parts.append(_logarithms(values, vectors, ridge))
+    return np.concatenate(parts, axis=1)
+
+
+@kernel
+def _moments(samples: Floats, starts: Indices, length: int, noise: Floats, copies: int, delay: int) -> Floats:
+    channels = len(samples)
+    size, count = channels * copies, length - (copies - 1) * delay
+    moments = np.empty((len(starts), size, size))
+    rows = np.empty((size, count))
+    for window, start in enumerate(starts):
+        for row in range(size):
+            channel = row % channels
+            x, gain = samples[channel, start + row // channels * delay :], 1 / noise[channel]
+            for n in range(count):
+                rows[row, n] = x[n] * gain
+        for row in range(size):
+            for column in range(row + 1):
+                total = 0.0
+                for n in range(count):
+                    total += rows[row, n] * rows[column, n]
+                moments[window, row, column] = moments[window, column, row] = total / count
+    return moments
+
+
+@kernel
+def _logarithms(values: Floats, vectors: Floats, ridge: float) -> Columns:
+    count, size = values.shape
+    table = np.empty((count, size * (size + 1) // 2))
+    logs = np.empty(size)
+    for window in range(count):
+        for n in range(size):
+            logs[n] = np.log(max(values[window, n], 0.0) + ridge)
+        cell = 0
+        for row in range(size):
+            for column in range(row, size):
+                total = 0.0
+                for n in range(size):
+                    total += vectors[window, row, n] * logs[n] * vectors[window, column, n]
+                table[window, cell] = total
+                cell += 1
+    return table

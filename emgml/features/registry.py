@@ -1,0 +1,39 @@
+"""Features by name."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from emgml.errors import EmgmlError, unknown_name
+from emgml.frontend.windows import Windows
+from emgml.recording import Floats
+
+# (windows, columns). A feature with several values for each channel lists channel 1's first.
+Columns = Floats
+Feature = Callable[[Windows], Columns]
+
+FEATURES: dict[str, Feature] = {}
+
+
+def feature(name: str) -> Callable[[Feature], Feature]:
+    def register(function: Feature) -> Feature:
+        FEATURES[name] = function
+        return function
+
+    return register
+
+
+class FeatureSet:
+    """The named features, side by side in one table."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = tuple(str(name).strip().lower() for name in ([names] if isinstance(names, str) else names))
+        if not self.names:
+            raise EmgmlError(f"No feature was named. Choose from: {', '.join(FEATURES)}.")
+        for name in self.names:
+            if name not in FEATURES:
+                raise unknown_name("feature", name, FEATURES)
+        self._functions = [FEATURES[name] for name in self.names]
+
+    def __call__(self, windows: Windows) -> Columns:
+        return np.concatenate([function(windows) for function in self._functions], axis=1)

@@ -1,0 +1,93 @@
+"""What the waveform looks like, whatever its size. In each formula x is one channel's window."""
+
+import numpy as np
+
+from emgml.features.amplitude import LOG_FLOOR
+from emgml.features.registry import Columns, feature
+from emgml.frontend.windows import Windows
+from emgml.kernels import kernel
+from emgml.recording import Floats, Indices
+
+# A step under this share of the quiet amplitude is a filter's rounding error, not a change.
+DEAD_BAND = 1e-6
+WILLISON_THRESHOLD = 2.0
+AR_ORDER = 4
+
+_CROSSING, _TURN, _LEAP = range(3)
+
+
+@feature("zc")
+def zero_crossings(windows: Windows) -> Columns:
+    """How often x[n] and x[n-1] have opposite signs (Hudgins et al., 1993)."""
+    return _counts(windows.samples, windows.starts, windows.length, _CROSSING, windows.noise, DEAD_BAND)
+
+
+@feature("ssc")
+def slope_sign_changes(windows: Windows) -> Columns:
+    """How often x[n] is above both its neighbours or below both (Hudgins et al., 1993)."""
+    return _counts(windows.samples, windows.starts, windows.length, _TURN, windows.noise, DEAD_BAND)
+
+
+@feature("wamp")
+def willison_amplitude(windows: Windows) -> Columns:
+    """How often |x[n] - x[n-1]| exceeds twice the channel's quiet amplitude."""
+    return _counts(windows.samples, windows.starts, windows.length, _LEAP, windows.noise, WILLISON_THRESHOLD)
+
+
+@feature("skew")
+def skewness(windows: Windows) -> Columns:
+    """mean(d^3) / RMS(d)^3 for d = x and its first and second differences. Each muscle's spikes lean their own way."""
+    return _skews(windows.samples, windows.starts, windows.length, LOG_FLOOR * windows.noise)
+
+
+@feature("ar")
+def autoregression(windows: Windows) -> Columns:
+    """a[1..4] of x[n] = sum of a[k] x[n-k] + error, from the Yule-Walker equations."""
+    x, length = windows.stacked(), windows.length
+    lags = [(x[..., : max(0, length - lag)] * x[..., lag:]).sum(axis=2) for lag in range(AR_ORDER + 1)]
+    lags[0] += length * (DEAD_BAND * windows.noise) ** 2  # keeps a flat window solvable
+    correlation = np.stack(lags, axis=2)
+    toeplitz = correlation[..., np.abs(np.subtract.outer(range(AR_ORDER), range(AR_ORDER)))]
+    return np.linalg.solve(toeplitz, correlation[..., 1:, None]).reshape(len(x), -1)
+
+
+@kernel
+def _counts(samples: Floats, starts: Indices, length: int, event: int, noise: Floats, share: float) -> Columns:
+    table = np.empty((len(starts), len(samples)))
+    for channel in range(len(samples)):
+        threshold = share * noise[channel]
+        bound = -threshold * threshold
+        for window, start in enumerate(starts):
+            x = samples[channel, start : start + length]
+            count = 0
+            if event == _CROSSING:
+                for n in range(length - 1):
+                    count += x[n] * x[n + 1] < bound
+            elif event == _TURN:
+                for n in range(length - 2):
+                    count += (x[n + 1] - x[n]) * (x[n + 2] - x[n + 1]) < bound
+            else:
+                for n in range(length - 1):
+                    count += abs(x[n + 1] - x[n]) > threshold
+            table[window, channel] = count
+    return table
+
+
+@kernel
+def _skews(samples: Floats, starts: Indices, length: int, floor: Floats) -> Columns:
+    table = np.empty((len(starts), 3 * len(samples)))
+    x = np.empty(length)
+    for channel in range(len(samples)):
+        for window, start in enumerate(starts):
+            for n in range(length):
+                x[n] = samples[channel, start + n]
+            for order in range(3):
+                count = length - order
+                squares = cubes = 0.0
+                for n in range(count):
+                    squares += x[n] * x[n]
+                    cubes += x[n] * x[n] * x[n]
+                table[window, 3 * channel + order] = cubes / count / (np.sqrt(squares / count) + floor[channel]) ** 3
+                for n in range(count - 1):
+                    x[n] = x[n + 1] - x[n]
+    return table

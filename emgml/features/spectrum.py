@@ -1,0 +1,77 @@
+"""Where in frequency the signal lies."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from emgml.features.amplitude import LOG_FLOOR
+from emgml.features.registry import Columns, feature
+from emgml.features.shape import DEAD_BAND
+from emgml.frontend.windows import Windows
+from emgml.recording import Floats, Indices
+
+DFT_BINS = 30
+
+
+@feature("dft")
+def dft_magnitudes(windows: Windows) -> Columns:
+    """|DFT| of the window padded with zeros to twice its length: the first 30 bins, or as many as there are."""
+    magnitudes = np.abs(np.fft.rfft(windows.stacked(), 2 * windows.length))
+    return magnitudes[..., :DFT_BINS].reshape(len(magnitudes), -1)
+
+
+@feature("mnf")
+def mean_frequency(windows: Windows) -> Columns:
+    """Sum of f P(f) / sum of P(f), in Hz, where P is the periodogram."""
+    power = _periodogram(windows)
+    return (power * _frequencies(windows)).sum(axis=2) / (power.sum(axis=2) + (DEAD_BAND * windows.noise) ** 2)
+
+
+@feature("mdf")
+def median_frequency(windows: Windows) -> Columns:
+    """The lowest frequency, in Hz, at or under which half of the power lies."""
+    below = np.cumsum(_periodogram(windows), axis=2)
+    half = below[..., -1:] / 2 - (DEAD_BAND * windows.noise[:, None]) ** 2
+    return _frequencies(windows)[(below >= half).argmax(axis=2)]
+
+
+@feature("bands")
+def band_powers(windows: Windows) -> Columns:
+    """The power in each band of `band_edges`. A channel's bands add up to its mean square."""
+    return _band_powers(windows).reshape(len(windows.starts), -1)
+
+
+@feature("logbands")
+def log_band_powers(windows: Windows) -> Columns:
+    """Logarithms of `bands`."""
+    powers = _band_powers(windows)
+    return np.log(powers + (LOG_FLOOR * windows.noise[:, None]) ** 2 / powers.shape[2]).reshape(len(powers), -1)
+
+
+def band_edges(rate: float) -> Floats:
+    """Each band's lower edge in Hz: four equal bands up to a rate of 400 Hz, else eight that widen towards 500 Hz."""
+    if rate <= 400:
+        return np.arange(4) * rate / 8
+    return np.r_[0, np.geomspace(20, min(rate / 2, 500), 9)[1:-1]]
+
+
+def _band_powers(windows: Windows) -> Floats:
+    return np.add.reduceat(_periodogram(windows), _first_bins(windows.length, windows.rate), axis=2)
+
+
+@lru_cache(maxsize=16)
+def _first_bins(length: int, rate: float) -> Indices:
+    """Where each band starts. In a short window, bands that would share a bin become one."""
+    return np.unique(np.minimum(np.ceil(band_edges(rate) * length / rate - 1e-9), length // 2)).astype(np.int64)
+
+
+def _frequencies(windows: Windows) -> Floats:
+    return np.fft.rfftfreq(windows.length, 1 / windows.rate)
+
+
+def _periodogram(windows: Windows) -> Floats:
+    """One-sided power, (windows, channels, bins)."""
+    spectrum = np.fft.rfft(windows.stacked(), norm="forward")
+    power = spectrum.real**2 + spectrum.imag**2
+    power[..., 1 : (windows.length + 1) // 2] *= 2
+    return power

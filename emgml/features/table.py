@@ -1,0 +1,69 @@
+"""The features of a whole recording."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emgml.errors import EmgmlError
+from emgml.features.registry import Columns, FeatureSet
+from emgml.frontend.conditioner import Conditioner
+from emgml.frontend.quality import warn_of_missing
+from emgml.frontend.windows import Framing, Windower, quiet_amplitudes
+from emgml.recording import Floats, Recording
+
+# Small enough to stay in the processor's cache.
+BLOCK_VALUES = 1 << 15
+NOISE_PROBES = 200
+
+
+def extract(
+    recording: Recording, names: Sequence[str], window_ms: float = 200, step_ms: float = 25, *, filtered: bool = False
+) -> Columns:
+    """A (windows, columns) table of the named features, in the order given.
+
+    The samples are taken as they are. With `filtered`, they first pass through the front end that training would
+    choose for this recording, which removes an ADC offset and hum.
+    """
+    features = FeatureSet(names)
+    samples, rate, envelope = recording.samples, recording.rate, False
+    if filtered and len(samples):
+        from emgml.frontend.design import design_front_end  # SciPy's filter design is slow to import
+
+        front_end = design_front_end([samples], rate)
+        samples, rate, envelope = Conditioner(front_end).push(samples).T, front_end.output_rate, front_end.envelope
+    framing = Framing.from_ms(rate, window_ms, step_ms)
+    if len(samples) < framing.length:
+        raise EmgmlError(
+            f"{recording.name} lasts {1000 * recording.seconds:g} ms, less than one window of {window_ms:g} ms. "
+            "Give a longer recording or a shorter window."
+        )
+    table = _tabulate(samples, framing, features, envelope)
+    if table is None:
+        from emgml.frontend.design import bridged
+
+        warn_of_missing(int(np.count_nonzero(~np.isfinite(samples))), recording.name)
+        table = _tabulate(bridged(samples), framing, features, envelope)
+    assert table is not None
+    return table
+
+
+def _tabulate(samples: Floats, framing: Framing, features: FeatureSet, envelope: bool) -> Columns | None:
+    """The table, or None if a value is missing."""
+    stride = max(framing.length, len(samples) // NOISE_PROBES)
+    probes = np.concatenate([samples[at : at + framing.length] for at in range(0, len(samples), stride)])
+    if not np.isfinite(probes).all():
+        return None
+    windower = Windower(framing, quiet_amplitudes([probes.T], framing.rate), envelope)
+    size = max(framing.length, BLOCK_VALUES // samples.shape[1])
+    table, filled = None, 0
+    for start in range(0, len(samples), size):
+        block = samples[start : start + size]
+        if not np.isfinite(block).all():
+            return None
+        if windows := windower.push(block.T):
+            part = features(windows)
+            if table is None:
+                table = np.empty((framing.count(len(samples)), part.shape[1]))
+            table[filled : filled + len(part)] = part
+            filled += len(part)
+    return table

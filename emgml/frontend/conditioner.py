@@ -1,0 +1,124 @@
+"""The first stage for every sample: bridge missing values, remove the offset, filter, decimate."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from emgml.errors import EmgmlError
+from emgml.kernels import kernel
+from emgml.recording import MAX_RATE, Floats, Indices
+
+# Anything larger is a corrupt number, and its cube would overflow in a feature.
+LARGEST_VALUE = 1e60
+NOTCH_SETTLING_S = 0.4
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """How samples are conditioned.
+
+    `sections` are second-order filter sections, as SciPy writes them. An envelope loses its `baseline`; raw EMG loses
+    its first sample, so that no ADC offset rings through the high-pass. Output channel i is input channel `order[i]`.
+    """
+
+    rate: float
+    envelope: bool
+    band: tuple[float, float]
+    mains: int | None
+    decimation: int
+    sections: Annotated[Floats, "sections 6"]
+    baseline: Annotated[Floats, "channels"]
+    order: Annotated[Indices, "channels"]
+
+    def __post_init__(self) -> None:
+        shuffled = np.array_equal(np.sort(self.order), np.arange(len(self.order)))
+        if not (0 < self.rate <= MAX_RATE and 1 <= self.decimation <= max(1, self.rate / 100) and shuffled):
+            raise EmgmlError("the front end's rate, decimation or channel order is impossible")
+
+    @property
+    def output_rate(self) -> float:
+        return self.rate / self.decimation
+
+    @property
+    def settling_s(self) -> float:
+        """How long hum still leaks through a notch that has just started."""
+        return NOTCH_SETTLING_S if self.mains else 0.0
+
+
+class Conditioner:
+    """Turns chunks of (n, channels) into (channels, m) at the output rate. The state carries across chunks."""
+
+    def __init__(self, front_end: FrontEnd) -> None:
+        self._front_end = front_end
+        channels = len(front_end.order)
+        self._memory = np.zeros((len(front_end.sections), 2, channels))
+        self._offset = front_end.baseline.copy() if front_end.envelope else np.full(channels, np.nan)
+        self._latest = np.zeros(channels)
+        self._seen = 0
+        self.bridged = 0
+
+    def push(self, samples: Floats) -> Floats:
+        front_end = self._front_end
+        if not samples.flags.carray:  # one layout, so one compiled kernel
+            samples = np.array(samples, order="C")
+        output, bridged = _condition(
+            samples,
+            front_end.order,
+            front_end.sections,
+            front_end.decimation,
+            front_end.envelope,
+            self._seen,
+            self._offset,
+            self._latest,
+            self._memory,
+        )
+        self._seen += len(samples)
+        self.bridged += bridged
+        return output
+
+
+@kernel
+def _condition(
+    samples: Floats,
+    order: Indices,
+    sections: Floats,
+    decimation: int,
+    envelope: bool,
+    seen: int,
+    offset: Floats,
+    latest: Floats,
+    memory: Floats,
+) -> tuple[Floats, int]:
+    length, channels = samples.shape
+    phase = seen % decimation
+    output = np.empty((channels, (phase + length) // decimation))
+    row = np.empty(channels)
+    bridged = written = 0
+    for index in range(length):
+        for channel in range(channels):
+            value = samples[index, order[channel]]
+            if abs(value) < LARGEST_VALUE:
+                if np.isnan(offset[channel]):
+                    offset[channel] = value
+                latest[channel] = value - offset[channel]
+            else:
+                bridged += 1
+            row[channel] = latest[channel]
+        for section in range(len(sections)):
+            b0, b1, b2 = sections[section, 0], sections[section, 1], sections[section, 2]
+            a1, a2 = sections[section, 4], sections[section, 5]
+            for channel in range(channels):
+                value = row[channel]
+                result = b0 * value + memory[section, 0, channel]
+                result = result if abs(result) > 1e-100 else 0.0  # subnormal numbers are very slow
+                memory[section, 0, channel] = b1 * value - a1 * result + memory[section, 1, channel]
+                memory[section, 1, channel] = b2 * value - a2 * result
+                row[channel] = result
+        phase += 1
+        if phase == decimation:
+            for channel in range(channels):
+                output[channel, written] = max(row[channel], 0.0) if envelope else row[channel]
+            phase = 0
+            written += 1
+    return output, bridged

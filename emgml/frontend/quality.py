@@ -1,0 +1,76 @@
+"""Warn of signals that will not give good results."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emgml.errors import warn
+from emgml.frontend.signal_kind import is_envelope
+from emgml.recording import Floats
+
+REVIEW_S = 2.0
+REVIEWS_OF_KIND = 10
+
+
+def warn_of_missing(count: int, where: str) -> None:
+    if count:
+        warn(
+            f"{count} missing or broken {'value was' if count == 1 else 'values were'} bridged with the value before "
+            f"in {where}. If this goes on, check the cable and the baud rate."
+        )
+
+
+def warn_of_flat(channel: str, where: str) -> None:
+    warn(f"Channel {channel} is flat in {where}. Check its electrodes and its cable, or leave it out with --columns.")
+
+
+def flat_channels(samples: Floats) -> np.ndarray:
+    """Which channels of (n, channels) samples never change. A channel of missing values is flat."""
+    return ~(np.fmax.reduce(samples, axis=0) > np.fmin.reduce(samples, axis=0))
+
+
+class SignalWatch:
+    """Reviews a stream every two seconds, and warns once of each fault."""
+
+    def __init__(self, rate: float, channels: Sequence[str], envelope: bool, where: str = "the signal") -> None:
+        self._rate, self._channels, self._envelope, self._where = rate, channels, envelope, where
+        self._recent = np.zeros((max(20, round(REVIEW_S * rate)), len(channels)))
+        self._filled = self._reviews = 0
+        self._reported: set[str] = set()
+
+    def push(self, samples: Floats) -> None:
+        room = len(self._recent) - self._filled
+        while len(samples) >= room:
+            self._recent[self._filled :] = samples[:room]
+            self._review()
+            samples, self._filled, room = samples[room:], 0, len(self._recent)
+        self._recent[self._filled : self._filled + len(samples)] = samples
+        self._filled += len(samples)
+
+    def _review(self) -> None:
+        flat = flat_channels(self._recent)
+        # An envelope sensor sits at its lowest step while its muscle rests; all of them at once is a fault.
+        if not self._envelope or (flat.all() and len(flat) > 2):
+            for channel in np.flatnonzero(flat):
+                if self._is_news(f"flat {channel}"):
+                    warn_of_flat(self._channels[channel], f"{self._where}, from {self._reviews * REVIEW_S:g} s")
+        self._reviews += 1
+        checking_kind = not self._envelope and self._reviews <= REVIEWS_OF_KIND
+        if checking_kind and self._looks_like_envelope() and self._is_news("envelope"):
+            warn(
+                f"The model was trained on raw EMG, but {self._where} looks like an envelope. "
+                "Wire the sensor's raw output, or train again on this signal."
+            )
+
+    def _looks_like_envelope(self) -> bool:
+        """Stricter than in training, since two seconds of resting raw EMG with drift look much like an envelope."""
+        recent = self._recent
+        if not np.isfinite(recent).all() or not is_envelope([recent], self._rate):
+            return False
+        low, high = np.percentile(recent, [2, 98], axis=0)
+        return bool(low.min() >= 0 and np.median(high - 1.5 * low) > 0)
+
+    def _is_news(self, fault: str) -> bool:
+        is_news = fault not in self._reported
+        self._reported.add(fault)
+        return is_news

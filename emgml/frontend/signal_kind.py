@@ -1,0 +1,44 @@
+"""Tell raw EMG, which swings round a baseline, from a ready-made envelope, whose level is the signal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emgml.recording import Floats
+
+BLOCK_S = 0.1
+SWING_LAG_S = 0.004
+
+
+def is_envelope(signals: Sequence[Floats], rate: float) -> bool:
+    """Whether most live channels of these (n, channels) signals carry their activity in their level.
+
+    Raw EMG can drift as far as an envelope moves. What sets it apart is that its bursts of fast swings come and go
+    with no regard to the level.
+    """
+    size = max(10, round(BLOCK_S * rate))
+    lag = max(1, round(SWING_LAG_S * rate))
+    blocks = [signal[: len(signal) // size * size].reshape(-1, size, signal.shape[1]) for signal in signals]
+    if sum(map(len, blocks)) < 4:
+        return False
+    level = np.concatenate([block.mean(axis=1) for block in blocks])
+    spread = np.concatenate([block.var(axis=1) for block in blocks])
+    swing = np.concatenate([np.abs(np.diff(block[:, ::lag], n=2, axis=1)).mean(axis=1) for block in blocks])
+    live = np.flatnonzero(np.ptp(level, axis=0) > 0)
+    votes = [_level_is_the_signal(level[:, channel], spread[:, channel], swing[:, channel]) for channel in live]
+    return 2 * sum(votes) > len(votes)
+
+
+def _level_is_the_signal(level: Floats, spread: Floats, swing: Floats) -> bool:
+    slow_share = level.var() / max(spread.mean(), np.finfo(float).tiny)
+    if slow_share < 0.25:
+        return False
+    quiet, loud = np.percentile(swing, [10, 90])
+    if loud <= 2.2 * quiet or loud <= 1e-3 * level.std():
+        return bool(slow_share > 1)
+    return bool(np.corrcoef(_ranks(level), _ranks(swing))[0, 1] > 0.3)
+
+
+def _ranks(values: Floats) -> Floats:
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")) / 2

@@ -1,0 +1,118 @@
+"""Cut a stream into overlapping windows without copying them."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from emgml.errors import EmgmlError
+from emgml.recording import Floats, Indices
+
+SHORTEST_WINDOW = 4
+LONGEST_WINDOW_MS = 60_000
+
+
+@dataclass(slots=True)
+class Windows:
+    """Stretches of `length` samples that begin at `starts` in `samples`, which is (channels, n).
+
+    `noise` is each channel's quiet amplitude. Features use it for dead bands and to keep logarithms finite, which
+    makes them indifferent to the unit.
+    """
+
+    samples: Floats
+    starts: Indices
+    length: int
+    rate: float
+    noise: Floats
+    envelope: bool = False
+
+    def stacked(self) -> Floats:
+        """A copy shaped (windows, channels, length)."""
+        if len(self.starts) == 1:
+            return self.samples[None, :, self.starts[0] : self.starts[0] + self.length].copy()
+        view = sliding_window_view(self.samples, self.length, axis=1).transpose(1, 0, 2)
+        return np.ascontiguousarray(view[self.starts])
+
+
+@dataclass(frozen=True)
+class Framing:
+    """The window's length and step in samples at `rate`."""
+
+    rate: float
+    length: int
+    step: int
+
+    @classmethod
+    def from_ms(cls, rate: float, window_ms: float, step_ms: float) -> "Framing":
+        for name, value in (("window", window_ms), ("step", step_ms)):
+            if not isinstance(value, Real) or not 0 < value <= LONGEST_WINDOW_MS:
+                raise EmgmlError(f"A {name} of {value!r} ms is impossible. Give a time above 0, up to a minute.")
+        length = round(window_ms * rate / 1000)
+        if length < SHORTEST_WINDOW:
+            raise EmgmlError(
+                f"At {rate:g} Hz a window of {window_ms:g} ms holds {length} samples, and {SHORTEST_WINDOW} are needed: "
+                f"the rate is too low. Record faster, or set --window-ms to {math.ceil(1000 * SHORTEST_WINDOW / rate)}."
+            )
+        return cls(rate, length, max(1, round(step_ms * rate / 1000)))
+
+    def count(self, samples: int) -> int:
+        return max(0, (samples - self.length) // self.step + 1)
+
+
+class Windower:
+    """Keeps just enough of a stream to serve each window once, in constant memory."""
+
+    def __init__(self, framing: Framing, noise: Floats, envelope: bool = False) -> None:
+        self._framing = framing
+        self._noise = noise
+        self._envelope = envelope
+        self._buffer = np.zeros((len(noise), 4 * framing.length))
+        self._filled = 0
+        self._next_start = 0
+        self.first_column = 0  # the stream's sample number at the buffer's left edge
+
+    def push(self, block: Floats) -> Windows | None:
+        """The windows that this (channels, n) block completes. They are valid until the next push."""
+        framing, size = self._framing, block.shape[1]
+        if self._filled + size > self._buffer.shape[1]:
+            self._make_room(size)
+        self._buffer[:, self._filled : self._filled + size] = block
+        self._filled += size
+        if self._filled < self._next_start + framing.length:
+            return None
+        starts = np.arange(self._next_start, self._filled - framing.length + 1, framing.step, dtype=np.int64)
+        self._next_start += len(starts) * framing.step
+        return Windows(self._buffer, starts, framing.length, framing.rate, self._noise, self._envelope)
+
+    def _make_room(self, size: int) -> None:
+        used = min(self._next_start, self._filled)
+        kept = self._buffer[:, used : self._filled]
+        if kept.shape[1] + size > self._buffer.shape[1]:
+            self._buffer = np.zeros((len(kept), self._framing.length + size))
+        self._buffer[:, : kept.shape[1]] = kept
+        self._filled -= used
+        self._next_start -= used
+        self.first_column += used
+
+
+def quiet_amplitudes(signals: list[Floats], rate: float) -> Floats:
+    """Each channel's amplitude in the quietest tenth of these (channels, n) signals; never zero.
+
+    The channels share one quiet fraction of their own mean amplitude, so that a channel's gain does not matter and a
+    channel that is silent at rest does not get a tiny scale.
+    """
+    size = max(1, min(round(rate / 5), max(signal.shape[1] for signal in signals)))
+    amplitudes = np.concatenate(
+        [np.abs(each[:, : each.shape[1] // size * size]).reshape(len(each), -1, size).mean(axis=2) for each in signals],
+        axis=1,
+    )
+    typical = amplitudes.mean(axis=1)
+    live = typical > 1e-9 * typical.max()
+    if not live.any():
+        return np.ones(len(typical))
+    share = (amplitudes[live] / typical[live, None]).mean(axis=0)
+    quiet = max(float(np.percentile(share[share > 1e-6], 10)), 0.01)
+    return np.where(live, typical, np.median(typical[live])) * quiet

@@ -1,0 +1,142 @@
+"""Move labels from cue time to muscle time.
+
+People react 0.3 to 1 s after a cue, both ways. Each edge of a gesture moves to where the channels' envelopes leave the
+level that they had before it. That also finds gestures which are no louder than rest, only different.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgml.classifiers.examples import RETURNING, STARTING, STEADY
+from emgml.recording import REST, Floats, Indices, Span, runs
+
+UNLABELLED = -1
+EARLIEST_S = 0.5
+LATEST_S = 1.2
+STARTING_S = 0.5
+RETURNING_S = 1.5
+# The onset is where the envelopes have come this far from the level before to the level held.
+ONSET_SHARE = 0.2
+# Within a file of one gesture, a pause is this many times quieter than the contractions, for this long.
+PAUSE_CONTRAST = 3.5
+PAUSE_S = 0.4
+ENVELOPE_S = 0.1
+GRID_RATE = 100
+
+
+@dataclass(frozen=True)
+class Contraction:
+    """A gesture's cue, and the muscle's own start and stop. It is `cued` if the recording shows what came before."""
+
+    label: str
+    cue_start: int
+    cue_stop: int
+    start: int
+    stop: int
+    cued: bool
+
+
+class Envelopes:
+    """Each channel's trailing mean amplitude over its noise, on a coarse grid."""
+
+    def __init__(self, signal: Floats, noise: Floats, rate: float) -> None:
+        self.hop = max(1, int(rate // GRID_RATE))
+        self._grid_rate = rate / self.hop
+        cells = signal.shape[1] // self.hop
+        amplitude = np.abs(signal[:, : cells * self.hop]).reshape(len(signal), cells, self.hop).mean(axis=2).T / noise
+        width = self.cells(ENVELOPE_S)
+        totals = np.cumsum(amplitude, axis=0)
+        totals[width:] -= totals[:-width].copy()
+        self.amplitude = np.maximum(totals, 0) / np.minimum(np.arange(1, cells + 1), width)[:, None]
+        self.logs = np.log(self.amplitude + 0.3)
+
+    def cells(self, seconds: float) -> int:
+        return max(1, round(seconds * self._grid_rate))
+
+
+def find_contractions(spans: list[Span], envelopes: Envelopes) -> list[Contraction]:
+    """The gestures among `spans`, which count conditioned samples, in muscle time."""
+    found = []
+    length, hop = len(envelopes.logs), envelopes.hop
+    for index, span in enumerate(spans):
+        if span.label == REST:
+            continue
+        start, stop = span.start // hop, min(span.stop // hop, length)
+        before = max((each.stop // hop for each in spans[:index][-2:] if each.label != REST), default=0)
+        if stop - start < envelopes.cells(0.3):
+            found.append(Contraction(span.label, span.start, span.stop, span.start, span.stop, cued=False))
+        elif start >= envelopes.cells(0.3):
+            onset, offset = _edges(envelopes, start, stop, before)
+            found.append(Contraction(span.label, span.start, span.stop, onset * hop, offset * hop, cued=True))
+        elif stop < length - envelopes.cells(0.3):
+            offset = _offset(envelopes, start, stop, np.median(envelopes.logs[stop:][: envelopes.cells(3)], axis=0))
+            found.append(Contraction(span.label, span.start, span.stop, span.start, offset * hop, cued=False))
+        else:
+            found += _bursts(span, envelopes)
+    return found
+
+
+def label_windows(
+    ends: Indices, length: int, rate: float, rests: list[Span], contractions: list[Contraction], labels: list[str]
+) -> tuple[Indices, Indices]:
+    """The class and phase of each window of `length` samples. Where cue and muscle disagree, it is unlabelled."""
+    classes, phases = np.full(len(ends), UNLABELLED), np.full(len(ends), STEADY)
+
+    def ending(after: float, until: float) -> slice:
+        return slice(*np.searchsorted(ends, [after, until], side="right"))
+
+    for span in rests:
+        classes[ending(span.start + length - 1, span.stop)] = labels.index(REST)
+    for each in contractions:
+        settled = max(each.stop, each.cue_stop) + length
+        phases[ending(settled, each.cue_stop + RETURNING_S * rate)] = RETURNING
+        classes[ending(min(each.start, each.cue_start), settled)] = UNLABELLED
+    for each in contractions:
+        first = max(each.start, each.cue_start) if each.cued else each.start + length - 1
+        classes[ending(first, each.cue_stop)] = labels.index(each.label)
+        phases[ending(first, each.cue_stop)] = STEADY
+        if each.cued:
+            phases[ending(first, min(each.start + STARTING_S * rate, each.cue_stop))] = STARTING
+    return classes, phases
+
+
+def _edges(envelopes: Envelopes, start: int, stop: int, previous_stop: int) -> tuple[int, int]:
+    cells = envelopes.cells
+    # After a short rest, the last gesture lingers through its first part.
+    first = (previous_stop + start) // 2 if 0 < previous_stop < start - cells(0.3) else 0
+    before = np.median(envelopes.logs[max(first, start - cells(1.5)) : start], axis=0)
+    low, high = max(first, start - cells(EARLIEST_S)), min(start + cells(LATEST_S), stop - (stop - start) // 4)
+    progress = np.clip(_progress(envelopes, low, high, before, start, stop), 0, 2 * ONSET_SHARE)
+    onset = low + int(np.argmin(np.r_[0, np.cumsum(progress - ONSET_SHARE)]))
+    return onset, max(onset + 1, _offset(envelopes, start, stop, before))
+
+
+def _offset(envelopes: Envelopes, start: int, stop: int, resting: Floats) -> int:
+    low = max((start + stop) // 2, stop - envelopes.cells(EARLIEST_S))
+    progress = _progress(envelopes, low, stop + envelopes.cells(LATEST_S), resting, start, stop)
+    return low + int(np.argmax(np.r_[0, np.cumsum(np.clip(progress, 0, 1) - 0.5)]))
+
+
+def _progress(envelopes: Envelopes, low: int, high: int, resting: Floats, start: int, stop: int) -> Floats:
+    """From `low` to `high`, how far the envelopes are along the way from `resting` (0) to the gesture's hold (1)."""
+    held = np.median(envelopes.logs[min(start + envelopes.cells(0.7), (start + stop) // 2) : stop], axis=0)
+    way = held - resting
+    return (envelopes.logs[low:high] - resting) @ way / (way @ way + 1e-9)
+
+
+def _bursts(span: Span, envelopes: Envelopes) -> list[Contraction]:
+    """A file of one gesture holds either one long hold, which stays as labelled, or contractions between pauses."""
+    level = envelopes.amplitude.mean(axis=1)
+    quiet, loud = np.percentile(level, [10, 90])
+    active = np.ones(len(level), dtype=bool)
+    if loud > PAUSE_CONTRAST * quiet and quiet < 2:
+        for start, stop in runs(level < quiet * (loud / max(quiet, 0.1)) ** 0.35):
+            active[start:stop] = stop - start < envelopes.cells(PAUSE_S)
+    bursts = [(start, stop) for start, stop in runs(active) if stop - start >= envelopes.cells(0.3)]
+    if active.all() or not bursts:
+        return [Contraction(span.label, span.start, span.stop, span.start, span.stop, cued=False)]
+    edges = [(max(span.start, start * envelopes.hop), min(span.stop, stop * envelopes.hop)) for start, stop in bursts]
+    return [
+        Contraction(span.label, start, stop, start, stop, start > span.start) for start, stop in edges if stop > start
+    ]

@@ -1,0 +1,77 @@
+"""The one path from samples to features, shared by training, evaluation and live use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgml.detection.gate import Gate, GateSettings
+from emgml.features.registry import FeatureSet
+from emgml.frontend.conditioner import Conditioner, FrontEnd
+from emgml.frontend.windows import Framing, Windower, Windows
+from emgml.model.recipe import Recipe
+from emgml.recording import Floats, Indices
+
+# Bounds the memory that one block's windows take.
+BLOCK_VALUES = 1 << 19
+
+
+@dataclass(slots=True)
+class Frames:
+    """A row for each window: its exclusive end in conditioned samples, its features, and the gate's trace there."""
+
+    ends: Indices
+    table: Floats
+    gate: Floats
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    front_end: FrontEnd
+    gate: GateSettings
+    recipe: Recipe
+
+    @property
+    def framing(self) -> Framing:
+        return Framing.from_ms(self.front_end.output_rate, self.recipe.window_ms, self.recipe.step_ms)
+
+    def column_count(self) -> int:
+        framing, noise = self.framing, self.gate.noise
+        silence = np.zeros((len(noise), framing.length))
+        windows = Windows(silence, np.zeros(1, np.int64), framing.length, framing.rate, noise, self.front_end.envelope)
+        return FeatureSet(self.recipe.features)(windows).shape[1]
+
+    def frames(self, samples: Floats) -> Frames:
+        """Every window of a whole recording's samples, which must fill at least one."""
+        stream = Stream(self)
+        blocks = (samples[start : start + stream.block] for start in range(0, len(samples), stream.block))
+        parts = [frames for block in blocks if (frames := stream.push(block))]
+        return Frames(*(np.concatenate([getattr(part, name) for part in parts]) for name in Frames.__slots__))
+
+
+class Stream:
+    """A pipeline's running state. Give it at most `block` samples at a time."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        front_end, framing = pipeline.front_end, pipeline.framing
+        self.conditioner = Conditioner(front_end)
+        self._gate = Gate(pipeline.gate, front_end.output_rate)
+        self._windower = Windower(framing, pipeline.gate.noise, front_end.envelope)
+        self._features = FeatureSet(pipeline.recipe.features)
+        self._length = framing.length
+        self._conditioned = 0
+        windows = max(1, BLOCK_VALUES // (framing.length * len(front_end.order)))
+        self.block = windows * min(framing.step, framing.length) * front_end.decimation
+        self.trace = np.zeros((0, 3))
+
+    def push(self, samples: Floats) -> Frames | None:
+        block = self.conditioner.push(samples)
+        if not block.shape[1]:
+            return None
+        self.trace = trace = self._gate.push(block)
+        first = self._conditioned
+        self._conditioned += len(trace)
+        windows = self._windower.push(block)
+        if windows is None:
+            return None
+        ends = windows.starts + (self._windower.first_column + self._length)
+        return Frames(ends, self._features(windows), trace.take(ends - (first + 1), axis=0))

@@ -1,0 +1,118 @@
+"""The live loop: samples in, events out."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from emgml.detection.gate import FLOOR, LEVEL, ONSET
+from emgml.frontend.quality import SignalWatch, warn_of_missing
+from emgml.model.decision import BEGAN, CLASS, CONFIDENCE, IS_GESTURE, STRENGTH, WINDOW, Decider
+from emgml.model.events import Event, Status
+from emgml.model.model import Model, strangeness, timing_of
+from emgml.model.pipeline import Stream
+from emgml.recording import REST, Floats, as_samples
+
+
+class Recognizer:
+    """One stream's state. The events do not depend on how the samples are chunked."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        front_end, framing = model._pipeline.front_end, model._pipeline.framing
+        self._decimation = front_end.decimation
+        self._channels = len(model.channels)
+        self._watch = SignalWatch(model.rate, model.channels, front_end.envelope)
+        self._seen = self._bridged = self._bridged_reported = 0
+        # One silent window loads every kernel now, rather than in the middle of the first gesture.
+        self._restart()
+        self._advance(np.zeros((framing.length * front_end.decimation, self._channels)))
+        self._restart()
+
+    def push(self, chunk: ArrayLike) -> list[Event]:
+        """Take (n, channels) samples, for any n, and return the events that they settle."""
+        samples = self._checked(chunk)
+        self._watch.push(samples)
+        block = self._stream.block
+        if len(samples) <= block:
+            events = self._advance(samples)
+        else:
+            events = [each for at in range(0, len(samples), block) for each in self._advance(samples[at : at + block])]
+        self._seen += len(samples)
+        if self._stream.conditioner.bridged and not self._bridged_reported:
+            self._report_bridged()
+        return events
+
+    def interrupt(self) -> list[Event]:
+        """The stream broke off: release what is held. Later samples start afresh, and the count of samples goes on."""
+        holding = self._decider.holding
+        events = [] if holding is None else [self._event(holding, self._seen - 1)]
+        self._bridged += self._stream.conditioner.bridged
+        self._restart()
+        return events
+
+    def finish(self) -> list[Event]:
+        """The stream ended: release what is still held."""
+        events = self.interrupt()
+        self._report_bridged()
+        return events
+
+    @property
+    def status(self) -> Status:
+        gate, labels, holding = self._model._pipeline.gate, self._model.labels, self._decider.holding
+        trace = self._stream.trace
+        level, active = (trace[-1, LEVEL] / trace[-1, FLOOR], trace[-1, ONSET] >= 0) if len(trace) else (0.0, False)
+        return Status(
+            level=float(level),
+            opens_at=gate.opens,
+            closes_at=gate.closes,
+            active=bool(active),
+            probabilities=dict(zip(labels, self._probabilities[-1].tolist(), strict=True)),
+            held=None if holding is None else labels[int(holding[CLASS])],
+            strength=0.0 if holding is None else float(holding[STRENGTH]),
+        )
+
+    def _restart(self) -> None:
+        model = self._model
+        self._stream = Stream(model._pipeline)
+        rest = model.labels.index(REST) if REST in model.labels else -1
+        self._decider = Decider(model._rule, timing_of(model._pipeline), rest)
+        self._probabilities = np.zeros((1, len(model.labels)))
+        self._origin = self._seen
+
+    def _checked(self, chunk: ArrayLike) -> Floats:
+        if type(chunk) is np.ndarray and chunk.dtype == np.float64 and chunk.shape[1:] == (self._channels,):
+            return chunk
+        samples = as_samples(chunk)
+        if not samples.size:
+            return np.empty((0, self._channels))
+        if np.ndim(chunk) == 1 and len(samples) == self._channels:  # one sample, as a flat list
+            return samples.T
+        self._model.check(None, samples.shape[1], "The chunk")
+        return samples
+
+    def _advance(self, samples: Floats) -> list[Event]:
+        frames = self._stream.push(samples)
+        if frames is None:
+            return []
+        classifier = self._model._classifier
+        self._probabilities = probabilities = classifier.probabilities(frames.table)
+        decisions = self._decider.push(frames.ends, probabilities, strangeness(classifier, frames.table), frames.gate)
+        if not len(decisions):
+            return []
+        ends = self._origin + frames.ends * self._decimation
+        return [self._event(decision, int(ends[int(decision[WINDOW])]) - 1) for decision in decisions]
+
+    def _event(self, decision: Floats, sample: int) -> Event:
+        return Event(
+            kind="gesture" if decision[IS_GESTURE] else "release",
+            label=self._model.labels[int(decision[CLASS])],
+            confidence=round(float(decision[CONFIDENCE]), 4),
+            sample=sample,
+            onset=self._origin + int(decision[BEGAN]) * self._decimation,
+            strength=round(float(decision[STRENGTH]), 4) if decision[IS_GESTURE] else 0.0,
+        )
+
+    def _report_bridged(self) -> None:
+        total = self._bridged + self._stream.conditioner.bridged
+        if total > self._bridged_reported:
+            warn_of_missing(total, "the signal so far")
+            self._bridged_reported = total

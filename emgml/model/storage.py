@@ -1,0 +1,162 @@
+"""The model file: a zip of a JSON manifest and .npy arrays. Nothing in it is executed.
+
+The manifest mirrors the model's dataclasses, and their annotations drive the reading. Compiled kernels do not check
+bounds, so every array's shape is checked here against the dimension names in its annotation.
+"""
+
+import io
+import json
+import math
+import os
+import uuid
+import zipfile
+import zlib
+from dataclasses import MISSING, fields, is_dataclass
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from emgml.errors import EmgmlError
+
+FORMAT = "emgml-model"
+VERSION = 1
+MANIFEST = "manifest.json"
+MAX_UNPACKED_BYTES = 512 << 20
+MAX_MANIFEST_BYTES = 4 << 20
+
+Stored = TypeVar("Stored")
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError),
+    *(OverflowError, RuntimeError, NotImplementedError, OSError),
+)
+
+
+def is_model(path: str | os.PathLike[str]) -> bool:
+    """Whether the file is meant to be a model, even a damaged one."""
+    if Path(path).suffix.lower() == ".emgml":
+        return True
+    if not Path(path).is_file():
+        return False
+    with Path(path).open("rb") as file:
+        head = file.read(64)
+    return head.startswith(b"PK") and MANIFEST.encode() in head
+
+
+def write(model: Any, path: str | os.PathLike[str]) -> None:
+    """Write beside the target and rename, so that a failure leaves the old file whole."""
+    arrays: dict[str, np.ndarray] = {}
+    manifest = {"format": FORMAT, "version": VERSION, "model": _encode(model, "model", arrays)}
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        with draft.open("xb") as file:
+            with zipfile.ZipFile(file, "w") as archive:
+                archive.writestr(zipfile.ZipInfo(MANIFEST), json.dumps(manifest, indent=1, allow_nan=False))
+                for name, array in arrays.items():
+                    with archive.open(zipfile.ZipInfo(name), "w") as member:
+                        np.lib.format.write_array(member, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise EmgmlError(
+            f"The model could not be saved to {path}: {error.strerror or error}. "
+            "Check that the folder exists, is writable and has room. Any earlier file there is unchanged."
+        ) from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def read(kind: type[Stored], path: str | os.PathLike[str]) -> tuple[Stored, dict[str, int]]:
+    """The stored object, and the size of each named dimension."""
+    try:
+        file = Path(path).open("rb")  # noqa: SIM115  (opened apart, to tell a missing file from a damaged one)
+    except OSError as error:
+        raise EmgmlError(f"The model {path} cannot be opened: {error.strerror}. Check the path.") from error
+    try:
+        with file, zipfile.ZipFile(file) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
+            if archive.getinfo(MANIFEST).file_size > MAX_MANIFEST_BYTES:
+                raise ValueError("its manifest is too large")
+            manifest = json.loads(archive.read(MANIFEST))
+            if manifest["format"] != FORMAT:
+                raise ValueError("it was written by another program")
+            version = manifest["version"]
+            if version <= VERSION:
+                reader = _Reader(archive)
+                return reader.decode(kind, manifest["model"]), reader.sizes
+    except _DAMAGE as error:
+        raise damaged(path, error) from error
+    raise EmgmlError(f"{path} has format version {version}, and this emgml reads up to {VERSION}. Upgrade emgml.")
+
+
+def damaged(path: str | os.PathLike[str], cause: object) -> EmgmlError:
+    return EmgmlError(
+        f"{path} is not an emgml model, or is cut or damaged ({cause}). Copy it again, or make one with `emgml train`."
+    )
+
+
+def _encode(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
+    if is_dataclass(value):
+        parts = {field.name.lstrip("_"): getattr(value, field.name) for field in fields(value)}
+        return {"type": type(value).__name__} | {
+            key: _encode(part, f"{name}.{key}", arrays) for key, part in parts.items()
+        }
+    if isinstance(value, np.ndarray):
+        arrays[f"{name}.npy"] = value
+        return f"{name}.npy"
+    if isinstance(value, tuple):
+        return [_encode(part, f"{name}.{index}", arrays) for index, part in enumerate(value)]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+class _Reader:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self.sizes: dict[str, int] = {}
+
+    def decode(self, kind: Any, value: Any) -> Any:
+        origin, arguments = get_origin(kind), get_args(kind)
+        if origin in (Union, UnionType):
+            return self._either(arguments, value)
+        if origin is Annotated:
+            return self._array(value, get_args(get_args(arguments[0])[1])[0], arguments[1].split())
+        if origin is tuple:
+            if not isinstance(value, list):
+                raise TypeError(f"{value!r:.40} is not a list")
+            kinds = [arguments[0]] * len(value) if arguments[-1] is ... else arguments
+            return tuple(self.decode(*pair) for pair in zip(kinds, value, strict=True))
+        if isinstance(kind, type) and is_dataclass(kind):
+            hints = get_type_hints(kind, include_extras=True)
+            # A field with a default may be absent, so that adding one needs no new format version.
+            present = [each.name for each in fields(kind) if each.default is MISSING or each.name.lstrip("_") in value]
+            return kind(**{name: self.decode(hints[name], value[name.lstrip("_")]) for name in present})
+        if kind is float and type(value) in (int, float) and math.isfinite(value):
+            return float(value)
+        if kind is not float and type(value) is kind and (kind is not int or abs(value) < 1 << 63):
+            return value
+        raise TypeError(f"{value!r:.40} is not a valid {kind.__name__}")
+
+    def _either(self, kinds: tuple[Any, ...], value: Any) -> Any:
+        if value is None and NoneType in kinds:
+            return None
+        choices = [kind for kind in kinds if kind is not NoneType]
+        return self.decode(choices[0] if len(choices) == 1 else {k.__name__: k for k in choices}[value["type"]], value)
+
+    def _array(self, name: str, dtype: type, dimensions: list[str]) -> np.ndarray:
+        content = io.BytesIO(self._archive.read(name))
+        np.lib.format.read_magic(content)
+        shape, fortran_order, stored = np.lib.format.read_array_header_1_0(content)
+        if fortran_order or stored.newbyteorder("=") != np.dtype(dtype) or len(shape) != len(dimensions):
+            raise ValueError(f"{name} has the wrong type or shape")
+        array = np.frombuffer(content.getbuffer()[content.tell() :], stored).reshape(shape).astype(dtype)
+        for dimension, size in zip(dimensions, array.shape, strict=True):
+            if size != (int(dimension) if dimension.isdigit() else self.sizes.setdefault(dimension, size)):
+                raise ValueError(f"{name} does not fit the rest of the model")
+        if not np.isfinite(array).all():
+            raise ValueError(f"{name} holds numbers that are not finite")
+        return array

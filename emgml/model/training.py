@@ -1,0 +1,176 @@
+"""From labelled recordings to a model."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from emgml.classifiers import Classifier
+from emgml.classifiers.examples import STEADY, Examples
+from emgml.classifiers.thresholds import Bands
+from emgml.detection.gate import GateSettings, learn_gate, levels
+from emgml.errors import EmgmlError, warn
+from emgml.frontend.conditioner import Conditioner, FrontEnd
+from emgml.frontend.design import design_front_end
+from emgml.frontend.windows import Framing, quiet_amplitudes
+from emgml.model import checks
+from emgml.model.alignment import UNLABELLED, label_windows
+from emgml.model.lessons import Course, Timeline, make_course
+from emgml.model.model import Model, strangeness, timing_of
+from emgml.model.pipeline import Pipeline
+from emgml.model.recipe import DEFAULT_STEP_MS, DEFAULT_WINDOW_MS, Recipe, choose_recipe
+from emgml.model.repetitions import assign_folds
+from emgml.model.scores import Evaluation, count_confusions
+from emgml.model.tuning import Rehearsal, starting_rule, tune_rule
+from emgml.recording import REST, Floats, Recording
+
+FOLDS = 4
+MOST_EXAMPLES = 8000
+MOST_EXAMPLES_IN_A_FOLD = 3000
+REMEMBERED_EXAMPLES = 2500
+
+Progress = Callable[[float], None]
+
+
+def train(
+    recordings: Recording | Iterable[Recording],
+    classifier: str = "auto",
+    features: Sequence[str] | None = None,
+    window_ms: float = DEFAULT_WINDOW_MS,
+    step_ms: float = DEFAULT_STEP_MS,
+    ring: bool = False,
+    *,
+    preset: str | None = None,
+    signal: str = "auto",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Model:
+    """Learn the gestures that the recordings' spans name.
+
+    `ring` says that the electrodes lie evenly round the arm, in order. `preset` is "seguna", "polsley" or "gupta".
+    `signal` is "raw" or "envelope", where the signal itself misleads. `progress` is called with the share done.
+    """
+    asked = Recipe(classifier, window_ms=window_ms, step_ms=step_ms, ring=bool(ring), seed=seed)
+    recipe = choose_recipe(preset, features, asked)
+    report = progress or (lambda done: None)
+    given = checks.as_recordings(recordings)
+    labels = checks.class_labels(given)
+    given = _labelled(given)
+    first = given[0]
+
+    front_end = design_front_end([each.samples for each in given], first.rate, signal)
+    window = Framing.from_ms(front_end.output_rate, recipe.window_ms, recipe.step_ms).length * front_end.decimation
+    for each in given:
+        checks.check_length(len(each.samples), each.rate, each.name, window)
+    checks.warn_of_faults(given, front_end.envelope)
+    gate, timelines = _survey(given, front_end, labels)
+    pipeline = Pipeline(front_end, gate, recipe.with_features_for(len(first.channels), front_end.envelope))
+    course = make_course(given, pipeline, labels, timelines)
+    rest = labels.index(REST) if REST in labels else -1
+    examples = course.onset_examples(pipeline, rest) if recipe.from_onset else course.examples()
+    require_every_class(examples, labels, recipe)
+    report(1 / (FOLDS + 2))
+
+    rehearsals = _hold_out(course, examples, pipeline.recipe, report)
+    rule = tune_rule(starting_rule(course, labels), rehearsals, timing_of(pipeline), labels)
+    fitted = pipeline.recipe.fit(examples.thinned(MOST_EXAMPLES))
+    warn_of_overlaps(fitted, labels)
+    evaluation = _evaluation(course, rehearsals, labels)
+    report(1.0)
+    return Model(
+        labels=labels,
+        channels=tuple(first.channels),
+        unit=first.unit,
+        layout=first.origin.layout,
+        evaluation=evaluation,
+        _pipeline=pipeline,
+        _classifier=fitted,
+        _rule=rule,
+        _memory=examples.thinned(REMEMBERED_EXAMPLES),
+    )
+
+
+def require_every_class(examples: Examples, labels: Sequence[str], recipe: Recipe) -> None:
+    counts = np.bincount(examples.classes, minlength=len(labels))
+    if counts.min() < 2:
+        raise EmgmlError(
+            f"{labels[counts.argmin()]!r} is never labelled for longer than one window of {recipe.window_ms:g} ms. "
+            "Hold each gesture for a second or more, and check that --label names the label column."
+        )
+
+
+def warn_of_overlaps(classifier: Classifier, labels: Sequence[str]) -> None:
+    if isinstance(classifier, Bands) and (pairs := classifier.overlaps()):
+        named = "; ".join(f"{labels[first]!r} and {labels[second]!r}" for first, second in pairs[:6])
+        warn(
+            f"These bands overlap on every channel, so they may be confused: {named}{'; and more' * (len(pairs) > 6)}. "
+            "Move an electrode, repeat each gesture with the same effort, or narrow a band with `emgml bands`."
+        )
+
+
+def _labelled(recordings: list[Recording]) -> list[Recording]:
+    """The recordings that have labels, which must share one set-up."""
+    labelled = [each for each in recordings if each.spans]
+    first = labelled[0]
+    for each in recordings:
+        if not each.spans:
+            warn(f"{each.name} has no labels, so it was left out of training.")
+            continue
+        other = first.origin.path or "the first recording"
+        checks.check_match(each.rate, len(each.channels), each.name, (first.rate, len(first.channels)), other)
+    return labelled
+
+
+def _survey(
+    recordings: list[Recording], front_end: FrontEnd, labels: Sequence[str]
+) -> tuple[GateSettings, list[Timeline]]:
+    """A first pass, which finds each channel's noise, the contractions, and from them the gate's thresholds."""
+    rate = front_end.output_rate
+    signals = [Conditioner(front_end).push(each.samples) for each in recordings]
+    noise = quiet_amplitudes(signals, rate)
+    timelines = [Timeline.of(*pair, front_end, noise) for pair in zip(recordings, signals, strict=True)]
+    seen: list[list[Floats]] = [[np.empty(0)] for _ in labels]
+    for signal, timeline in zip(signals, timelines, strict=True):
+        ends = np.arange(1, signal.shape[1] + 1, max(1, round(rate / 50)))
+        level = levels(signal, noise, rate)[ends - 1]
+        classes, _ = label_windows(ends, round(rate / 10), rate, timeline.rests, timeline.contractions, list(labels))
+        for number in np.unique(classes[classes != UNLABELLED]):
+            seen[number].append(level[classes == number])
+    by_label = {label: np.concatenate(parts) for label, parts in zip(labels, seen, strict=True)}
+    rest = by_label.pop(REST, np.empty(0))
+    weakest = min((float(np.percentile(each, 30)) for each in by_label.values() if len(each)), default=1.0)
+    return learn_gate(noise, rest, weakest), timelines
+
+
+def _hold_out(course: Course, examples: Examples, recipe: Recipe, report: Progress) -> list[Rehearsal]:
+    """Judge each repetition with a classifier that was fitted without it."""
+    folds = assign_folds(course.repetitions, FOLDS)
+    classes = examples.class_count
+    rehearsals = [
+        Rehearsal(lesson, np.full((len(lesson.classes), classes), np.nan), np.zeros(len(lesson.classes)))
+        for lesson in course.lessons
+    ]
+    for fold in range(folds.max() + 1):
+        others = examples[folds[examples.repetitions] != fold]
+        if np.bincount(others.classes, minlength=classes).min() < 2:
+            continue
+        fitted = recipe.fit(others.thinned(MOST_EXAMPLES_IN_A_FOLD))
+        for each in rehearsals:
+            rows = folds[each.lesson.repetitions] == fold
+            if rows.any():
+                table = each.lesson.frames.table[rows]
+                each.probabilities[rows] = fitted.probabilities(table)
+                each.strange[rows] = strangeness(fitted, table)
+        report((fold + 2) / (FOLDS + 2))
+    return rehearsals
+
+
+def _evaluation(course: Course, rehearsals: list[Rehearsal], labels: tuple[str, ...]) -> Evaluation:
+    confusion = np.zeros((len(labels), len(labels)), np.int64)
+    for each in rehearsals:
+        rows = (
+            (each.lesson.classes != UNLABELLED) & (each.lesson.phases == STEADY) & ~np.isnan(each.probabilities[:, 0])
+        )
+        confusion += count_confusions(each.lesson.classes[rows], each.probabilities[rows].argmax(axis=1), len(labels))
+    shown = [set(lesson.repetitions[lesson.classes == n]) for n in range(len(labels)) for lesson in course.lessons]
+    counts = np.array([len(each) for each in shown]).reshape(len(labels), -1).sum(axis=1)
+    return Evaluation(labels, confusion, tuple(counts.tolist()))
