@@ -53,8 +53,9 @@ class Framing:
         length = round(window_ms * rate / 1000)
         if length < SHORTEST_WINDOW:
             raise EmgmlError(
-                f"At {rate:g} Hz a window of {window_ms:g} ms holds {length} samples, and {SHORTEST_WINDOW} are needed: "
-                f"the rate is too low. Record faster, or set --window-ms to {math.ceil(1000 * SHORTEST_WINDOW / rate)}."
+                f"At {rate:g} Hz a window of {window_ms:g} ms holds {length} samples, and {SHORTEST_WINDOW} are "
+                "needed: the rate is too low. Record faster, "
+                f"or set --window-ms to {math.ceil(1000 * SHORTEST_WINDOW / rate)}."
             )
         return cls(rate, length, max(1, round(step_ms * rate / 1000)))
 

@@ -26,7 +26,7 @@ class DecisionRule:
     """`evidence_s` announces a gesture from rest, `switch_s` while another is held, and `release_s` of rest ends it.
 
     For `recovery_s` after a release, other gestures need more evidence: the opposite muscle fires on the way back.
-    A class marked in `gated` counts as rest while the gate is closed. `full_levels` are the gate's levels at strength 1.
+    A class marked in `gated` counts as rest while the gate is closed. `full_levels` are the levels of strength 1.
     """
 
     gated: Annotated[Indices, "classes"]

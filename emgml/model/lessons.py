@@ -62,7 +62,7 @@ class Course:
         return Examples.joined([lesson.examples(lesson.classes != UNLABELLED) for lesson in self.lessons])
 
     def onset_examples(self, pipeline: Pipeline, rest: int) -> Examples:
-        """Rest, and the windows that start where the gate opened. A gesture that shows no onset gives all of its own."""
+        """Rest, and the windows that start where the gate opened. A gesture that shows no onset gives them all."""
         framing = pipeline.framing
         picks = []
         for lesson in self.lessons:

@@ -122,6 +122,10 @@ class Model:
     def __repr__(self) -> str:
         return f"Model({self.classifier}, {len(self.channels)} channels, {self.rate:g} Hz, labels={self.labels})"
 
+    def _judge(self, table: Floats) -> tuple[Floats, Floats]:
+        """Each window's probabilities, and how unlike every class it is."""
+        return self._classifier.probabilities(table), strangeness(self._classifier, table)
+
     def _bands(self) -> Bands:
         if not isinstance(self._classifier, Bands):
             raise EmgmlError(

@@ -7,7 +7,7 @@ from emgml.detection.gate import FLOOR, LEVEL, ONSET
 from emgml.frontend.quality import SignalWatch, warn_of_missing
 from emgml.model.decision import BEGAN, CLASS, CONFIDENCE, IS_GESTURE, STRENGTH, WINDOW, Decider
 from emgml.model.events import Event, Status
-from emgml.model.model import Model, strangeness, timing_of
+from emgml.model.model import Model, timing_of
 from emgml.model.pipeline import Stream
 from emgml.recording import REST, Floats, as_samples
 
@@ -93,9 +93,8 @@ class Recognizer:
         frames = self._stream.push(samples)
         if frames is None:
             return []
-        classifier = self._model._classifier
-        self._probabilities = probabilities = classifier.probabilities(frames.table)
-        decisions = self._decider.push(frames.ends, probabilities, strangeness(classifier, frames.table), frames.gate)
+        self._probabilities, strange = self._model._judge(frames.table)
+        decisions = self._decider.push(frames.ends, self._probabilities, strange, frames.gate)
         if not len(decisions):
             return []
         ends = self._origin + frames.ends * self._decimation

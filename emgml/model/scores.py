@@ -76,7 +76,3 @@ class Evaluation:
         """The mean over classes of the percentage of windows named rightly; None if nothing could be held out."""
         totals = self.confusion.sum(axis=1)
         return float(100 * np.mean(np.diag(self.confusion)[totals > 0] / totals[totals > 0])) if totals.any() else None
-
-
-def count_confusions(truth: Indices, answers: Indices, classes: int) -> Indices:
-    return np.bincount(truth * classes + answers, minlength=classes**2).reshape(classes, classes).astype(np.int64)

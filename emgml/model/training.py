@@ -1,11 +1,11 @@
 """From labelled recordings to a model."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from emgml.classifiers import Classifier
-from emgml.classifiers.examples import STEADY, Examples
+from emgml.classifiers.examples import Examples
 from emgml.classifiers.thresholds import Bands
 from emgml.detection.gate import GateSettings, learn_gate, levels
 from emgml.errors import EmgmlError, warn
@@ -18,17 +18,15 @@ from emgml.model.lessons import Course, Timeline, make_course
 from emgml.model.model import Model, strangeness, timing_of
 from emgml.model.pipeline import Pipeline
 from emgml.model.recipe import DEFAULT_STEP_MS, DEFAULT_WINDOW_MS, Recipe, choose_recipe
+from emgml.model.rehearsal import Rehearsal, score_windows
 from emgml.model.repetitions import assign_folds
-from emgml.model.scores import Evaluation, count_confusions
-from emgml.model.tuning import Rehearsal, starting_rule, tune_rule
+from emgml.model.tuning import starting_rule, tune_rule
 from emgml.recording import REST, Floats, Recording
 
 FOLDS = 4
 MOST_EXAMPLES = 8000
 MOST_EXAMPLES_IN_A_FOLD = 3000
 REMEMBERED_EXAMPLES = 2500
-
-Progress = Callable[[float], None]
 
 
 def train(
@@ -42,16 +40,14 @@ def train(
     preset: str | None = None,
     signal: str = "auto",
     seed: int = 0,
-    progress: Progress | None = None,
 ) -> Model:
     """Learn the gestures that the recordings' spans name.
 
     `ring` says that the electrodes lie evenly round the arm, in order. `preset` is "seguna", "polsley" or "gupta".
-    `signal` is "raw" or "envelope", where the signal itself misleads. `progress` is called with the share done.
+    `signal` is "raw" or "envelope", where the signal itself misleads.
     """
     asked = Recipe(classifier, window_ms=window_ms, step_ms=step_ms, ring=bool(ring), seed=seed)
     recipe = choose_recipe(preset, features, asked)
-    report = progress or (lambda done: None)
     given = checks.as_recordings(recordings)
     labels = checks.class_labels(given)
     given = _labelled(given)
@@ -68,20 +64,17 @@ def train(
     rest = labels.index(REST) if REST in labels else -1
     examples = course.onset_examples(pipeline, rest) if recipe.from_onset else course.examples()
     require_every_class(examples, labels, recipe)
-    report(1 / (FOLDS + 2))
 
-    rehearsals = _hold_out(course, examples, pipeline.recipe, report)
+    rehearsals = _hold_out(course, examples, pipeline.recipe)
     rule = tune_rule(starting_rule(course, labels), rehearsals, timing_of(pipeline), labels)
     fitted = pipeline.recipe.fit(examples.thinned(MOST_EXAMPLES))
     warn_of_overlaps(fitted, labels)
-    evaluation = _evaluation(course, rehearsals, labels)
-    report(1.0)
     return Model(
         labels=labels,
         channels=tuple(first.channels),
         unit=first.unit,
         layout=first.origin.layout,
-        evaluation=evaluation,
+        evaluation=score_windows(rehearsals, labels),
         _pipeline=pipeline,
         _classifier=fitted,
         _rule=rule,
@@ -141,7 +134,7 @@ def _survey(
     return learn_gate(noise, rest, weakest), timelines
 
 
-def _hold_out(course: Course, examples: Examples, recipe: Recipe, report: Progress) -> list[Rehearsal]:
+def _hold_out(course: Course, examples: Examples, recipe: Recipe) -> list[Rehearsal]:
     """Judge each repetition with a classifier that was fitted without it."""
     folds = assign_folds(course.repetitions, FOLDS)
     classes = examples.class_count
@@ -160,17 +153,4 @@ def _hold_out(course: Course, examples: Examples, recipe: Recipe, report: Progre
                 table = each.lesson.frames.table[rows]
                 each.probabilities[rows] = fitted.probabilities(table)
                 each.strange[rows] = strangeness(fitted, table)
-        report((fold + 2) / (FOLDS + 2))
     return rehearsals
-
-
-def _evaluation(course: Course, rehearsals: list[Rehearsal], labels: tuple[str, ...]) -> Evaluation:
-    confusion = np.zeros((len(labels), len(labels)), np.int64)
-    for each in rehearsals:
-        rows = (
-            (each.lesson.classes != UNLABELLED) & (each.lesson.phases == STEADY) & ~np.isnan(each.probabilities[:, 0])
-        )
-        confusion += count_confusions(each.lesson.classes[rows], each.probabilities[rows].argmax(axis=1), len(labels))
-    shown = [set(lesson.repetitions[lesson.classes == n]) for n in range(len(labels)) for lesson in course.lessons]
-    counts = np.array([len(each) for each in shown]).reshape(len(labels), -1).sum(axis=1)
-    return Evaluation(labels, confusion, tuple(counts.tolist()))

@@ -1,16 +1,17 @@
 """Learn the decision rule from the training repetitions, each judged by a classifier that never saw it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from emgml.classifiers.examples import STEADY
 from emgml.detection.gate import LEVEL, ONSET
-from emgml.model.decision import CLASS, IS_GESTURE, WINDOW, Decider, DecisionRule, Timing
-from emgml.model.lessons import Course, Lesson
-from emgml.model.scores import LiveScore, score_live
-from emgml.recording import REST, Floats
+from emgml.model.decision import DecisionRule, Timing
+from emgml.model.lessons import Course
+from emgml.model.rehearsal import Rehearsal, rehearse
+from emgml.model.scores import LiveScore
+from emgml.recording import REST
 
 CHOICES = {
     "evidence_s": (0.025, 0.035, 0.05, 0.065, 0.08, 0.1, 0.14, 0.2, 0.3),
@@ -31,15 +32,6 @@ MOST_CONTRACTIONS = 150
 GATED_SHARE = 0.9
 
 
-@dataclass(frozen=True)
-class Rehearsal:
-    """A lesson, with the probabilities and strangeness that its windows got while they were held out, or NaN."""
-
-    lesson: Lesson
-    probabilities: Floats
-    strange: Floats
-
-
 def starting_rule(course: Course, labels: Sequence[str]) -> DecisionRule:
     """The default times, with each gesture's full level and whether the gate can be trusted to open for it."""
     gate = np.concatenate([lesson.frames.gate for lesson in course.lessons])
@@ -52,19 +44,6 @@ def starting_rule(course: Course, labels: Sequence[str]) -> DecisionRule:
         gated[number] = REST not in labels or np.mean(holds[:, ONSET] >= 0) >= GATED_SHARE
         full_levels[number] = np.percentile(gate[rows, LEVEL], 95)
     return DecisionRule(gated, full_levels)
-
-
-def rehearse(rule: DecisionRule, rehearsals: Sequence[Rehearsal], timing: Timing, labels: Sequence[str]) -> LiveScore:
-    total = LiveScore()
-    rest = labels.index(REST) if REST in labels else -1
-    for each in rehearsals:
-        frames = each.lesson.frames
-        decisions = Decider(rule, timing, rest).push(frames.ends, each.probabilities, each.strange, frames.gate)
-        said = [
-            (frames.ends[int(row[WINDOW])], labels[int(row[CLASS])]) for row in decisions.tolist() if row[IS_GESTURE]
-        ]
-        total += score_live(each.lesson.contractions, said, timing.rate)
-    return total
 
 
 def tune_rule(rule: DecisionRule, rehearsals: list[Rehearsal], timing: Timing, labels: Sequence[str]) -> DecisionRule:

@@ -1,0 +1,108 @@
+"""Score a model on new recordings, or a way of training by cross-validation."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from emgml.errors import EmgmlError, EmgmlWarning, unknown_name, warn
+from emgml.model import checks
+from emgml.model.lessons import make_course
+from emgml.model.model import Model, timing_of
+from emgml.model.rehearsal import Rehearsal, rehearse, score_windows
+from emgml.model.repetitions import assign_folds, excerpt, find_repetitions
+from emgml.model.scores import Evaluation, LiveScore
+from emgml.recording import REST, Recording
+
+SPLITS = ("repetition", "recording", "person")
+MOST_FOLDS = 5
+
+Fold = tuple[list[Recording], list[Recording]]
+
+
+def assess(model: Model, recordings: Sequence[Recording]) -> Evaluation:
+    """Window and live scores on labelled recordings. An announcement during an untaught gesture counts as extra."""
+    for each in recordings:
+        model.check(each.rate, len(each.channels), each.name)
+        model.check_length(len(each.samples), each.name)
+    found = dict.fromkeys(span.label for each in recordings for span in each.spans)
+    if not found.keys() & set(model.labels):
+        raise EmgmlError(
+            f"The recordings hold none of the model's labels ({', '.join(model.labels)}), so they cannot be scored. "
+            "Name the label column with --label, or use `emgml predict` to see what the model says."
+        )
+    if untaught := [label for label in found if label not in (*model.labels, REST)]:
+        warn(f"The model was not taught {', '.join(untaught)}. Any announcement there counts as extra.")
+    checks.warn_of_faults(recordings, model._pipeline.front_end.envelope)
+
+    # Untaught labels get numbers past the model's, so that their windows can be dropped and their time still played.
+    labels = [*model.labels, *(label for label in found if label not in model.labels)]
+    rehearsals = []
+    for lesson in make_course(recordings, model._pipeline, labels).lessons:
+        taught = replace(
+            lesson,
+            classes=np.where(lesson.classes < len(model.labels), lesson.classes, -1),
+            contractions=[each for each in lesson.contractions if each.label in model.labels],
+        )
+        rehearsals.append(Rehearsal(taught, *model._judge(lesson.frames.table)))
+    live = rehearse(model._rule, rehearsals, timing_of(model._pipeline), model.labels)
+    return replace(score_windows(rehearsals, model.labels), live=live)
+
+
+def split(recordings: Sequence[Recording], by: str) -> list[Fold]:
+    """(training, test) recordings for each fold. No window can lie in both, since the samples themselves are split."""
+    if by not in SPLITS:
+        raise unknown_name("split", by, SPLITS)
+    pieces = [each for each in recordings if each.spans]
+    if by == "repetition":
+        repetitions = find_repetitions(pieces)
+        folds = assign_folds([each.label for each in repetitions], MOST_FOLDS).tolist()
+        pieces = [excerpt(pieces[each.recording], each.start, each.stop) for each in repetitions]
+    elif by == "recording":
+        folds = assign_folds([str(sorted({span.label for span in each.spans})) for each in pieces], MOST_FOLDS).tolist()
+    else:
+        people = people_of(pieces)
+        names = sorted(set(people))
+        folds = [names.index(person) if len(names) > 1 else -1 for person in people]
+    if max(folds, default=-1) < 0:
+        remedy = "Give one folder for each person." if by == "person" else f"Give two {by}s or more of each gesture."
+        raise EmgmlError(f"No {by} can be held out, since nothing would be left to learn its gestures from. {remedy}")
+    return [
+        (
+            [piece for piece, fold in zip(pieces, folds, strict=True) if fold != number and piece.spans],
+            [piece for piece, fold in zip(pieces, folds, strict=True) if fold == number and piece.spans],
+        )
+        for number in range(max(folds) + 1)
+    ]
+
+
+def people_of(recordings: Sequence[Recording]) -> list[str]:
+    """Each recording's person: the first folder in which the paths differ. ann-1 and ann-2 are sittings of ann."""
+    folders = [Path(each.origin.path).absolute().parent.parts for each in recordings]
+    depth = next((at for at, parts in enumerate(zip(*folders, strict=False)) if len(set(parts)) > 1), -1)
+    names = [parts[depth] for parts in folders]
+    without_sitting = [re.sub(r"[-_ ]\d+$", "", name) for name in names]
+    return without_sitting if len(set(without_sitting)) > 1 else names
+
+
+def cross_validate(folds: Sequence[Fold], trainer: Callable[[list[Recording]], Model]) -> Iterator[Evaluation]:
+    """Train from the start on each fold's training part, and yield the score of its test part."""
+    for training, test in folds:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", EmgmlWarning)  # each would repeat for every fold
+            score = assess(trainer(training), test)
+        yield score
+
+
+def pooled(scores: Sequence[Evaluation]) -> Evaluation:
+    labels = tuple(dict.fromkeys(label for score in scores for label in score.labels))
+    confusion, repetitions = np.zeros((len(labels), len(labels)), np.int64), np.zeros(len(labels), np.int64)
+    for score in scores:
+        places = [labels.index(label) for label in score.labels]
+        confusion[np.ix_(places, places)] += score.confusion
+        repetitions[places] += score.repetitions
+    live = sum((score.live for score in scores if score.live), LiveScore())
+    return Evaluation(labels, confusion, tuple(repetitions.tolist()), live)

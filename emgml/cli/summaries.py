@@ -1,0 +1,102 @@
+"""Models and scores, as tables and sentences."""
+
+from typing import TYPE_CHECKING, Any
+
+from emgml.cli.console import plain, say, stdout
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+    from emgml.model.model import Model
+    from emgml.model.scores import Evaluation, LiveScore
+
+
+def table(first: str, *figures: str) -> "Table":
+    """A borderless table: a column of names, then columns of figures."""
+    from rich.table import Column, Table
+
+    columns = [Column(heading, justify="right", overflow="fold") for heading in map(plain, figures)]
+    return Table(Column(first, overflow="fold"), *columns, box=None, pad_edge=False)
+
+
+def print_model(model: "Model") -> None:
+    front_end, recipe = model._pipeline.front_end, model._pipeline.recipe
+    count = len(model.channels)
+    signal = "an envelope" if front_end.envelope else "raw EMG, kept from {:g} to {:g} Hz".format(*front_end.band)
+    hum = f", with {front_end.mains} Hz hum notched" if front_end.mains else ""
+    windows = "one from each onset" if recipe.from_onset else f"every {recipe.step_ms:g} ms"
+    say(f"Classes:    {', '.join(model.labels)}")
+    say(f"Channels:   {count} at {model.rate:g} Hz{', in a ring' * recipe.ring}: {', '.join(model.channels)}")
+    say(f"Signal:     {signal}{hum}")
+    say(f"Windows:    {model.window_ms:g} ms, {windows}")
+    say(f"Features:   {', '.join(model.features)}")
+    say(f"Classifier: {model.classifier}")
+    if recipe.uses_bands:
+        say()
+        print_bands(model)
+    if model.evaluation is not None:
+        say()
+        print_evaluation(model.evaluation)
+
+
+def print_bands(model: "Model") -> None:
+    bands = model.bands
+    say(f"RMS bands{f', in {model.unit}' if model.unit else ''}:")
+    for first in range(0, len(model.labels), 4):
+        labels = model.labels[first : first + 4]
+        grid = table("channel", *labels)
+        for channel in model.channels:
+            grid.add_row(plain(channel), *("{:.3g} to {:.3g}".format(*bands[label][channel]) for label in labels))
+        stdout().print(grid)
+
+
+def print_evaluation(score: "Evaluation", held_out: str = "cross-validated by repetition") -> None:
+    """The score after training: accuracy, the confusion table, and advice."""
+    from emgml.analysis.advice import advise
+
+    print_score(score, held_out)
+    for line in advise(score):
+        say(line)
+
+
+def print_score(score: "Evaluation", held_out: str) -> None:
+    if score.accuracy is None:
+        say("There is no score: cross-validation needs two repetitions or more of a gesture.")
+    else:
+        say(f"Accuracy: {score.accuracy:.1f}% of windows, {held_out}.")
+    if score.live is not None:
+        say(f"Live: {_live_sentence(score.live)}")
+    if score.accuracy is not None:
+        say()
+        say("Percent of each class's windows (rows) given each answer (columns):")
+        stdout().print(_confusion_table(score), crop=False, width=max(stdout().width, 24 + 5 * len(score.labels)))
+        say()
+
+
+def score_fields(score: "Evaluation") -> dict[str, Any]:
+    """A score for --json."""
+    fields = {"accuracy": score.accuracy, "labels": score.labels, "confusion": score.confusion.tolist()}
+    if score.live is None:
+        return fields
+    counts = {name: getattr(score.live, name) for name in ("right", "wrong", "missed", "extra", "errors", "delay_ms")}
+    return fields | counts
+
+
+def _live_sentence(live: "LiveScore") -> str:
+    delay = "" if live.delay_ms is None else f" Median delay from the muscle's onset: {live.delay_ms:.0f} ms."
+    return (
+        f"{live.right} of {live.gestures} gestures right, {live.wrong} wrong, {live.missed} missed, "
+        f"{live.extra} extra.{delay}"
+    )
+
+
+def _confusion_table(score: "Evaluation") -> "Table":
+    # Where the names would not fit across the screen, the columns take the rows' numbers.
+    numbered = sum(max(len(label), 3) + 2 for label in score.labels) + max(map(len, score.labels)) > stdout().width
+    headings = [f"#{number}" for number in range(1, len(score.labels) + 1)] if numbered else score.labels
+    grid = table("", *headings)
+    for label, heading, row in zip(score.labels, headings, score.confusion, strict=True):
+        if row.any():
+            shares = [round(100 * count / row.sum()) for count in row]
+            grid.add_row(plain(f"{heading} {label}" if numbered else label), *(str(share or ".") for share in shares))
+    return grid

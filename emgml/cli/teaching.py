@@ -1,0 +1,59 @@
+"""The options of the commands that make a model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emgml.errors import EmgmlError
+
+if TYPE_CHECKING:
+    from emgml.model.model import Model
+    from emgml.recording import Recording
+
+CLASSIFIERS = "auto, lda, svm, svm-linear, mlp, distance, thresholds or thresholds-literal"
+PRESETS = "seguna, polsley or gupta"
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", help="Recordings, or folders of them.")]
+Out = Annotated[Path, typer.Option("--out", metavar="MODEL", help="Where to save the model, such as mine.emgml.")]
+Classifier = Annotated[str, typer.Option("--classifier", metavar="NAME", help=f"{CLASSIFIERS}.")]
+Features = Annotated[str | None, typer.Option("--features", metavar="LIST", help="Feature names, such as mav,wl.")]
+WindowMs = Annotated[float, typer.Option("--window-ms", metavar="MS", help="The length of a window.")]
+StepMs = Annotated[float, typer.Option("--step-ms", metavar="MS", help="The time from one window to the next.")]
+Ring = Annotated[bool, typer.Option("--ring", help="The electrodes lie evenly round the arm, in order.")]
+Signal = Annotated[str, typer.Option("--signal", metavar="KIND", help="raw or envelope, if auto gets it wrong.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seeds the mlp's starting weights.")]
+
+
+@dataclass(frozen=True)
+class Settings:
+    features: str | None = None
+    window_ms: float = 200
+    step_ms: float = 25
+    ring: bool = False
+    signal: str = "auto"
+    seed: int = 0
+
+    def trainer(self, classifier: str, preset: str | None = None) -> "Callable[[list[Recording]], Model]":
+        """`emgml.train` with these settings. A wrong name is refused now, before any file is read."""
+        from emgml.model.recipe import Recipe, choose_recipe
+        from emgml.model.training import train
+
+        features = None if self.features is None else self.features.replace(",", " ").split()
+        choose_recipe(preset, features, Recipe(classifier))
+        return partial(train, classifier=classifier, preset=preset, **(vars(self) | {"features": features}))
+
+
+def check_out(out: Path) -> None:
+    """Refuse, before the work, a place where the model cannot go or would destroy something else."""
+    from emgml.model.storage import is_model
+
+    if out.is_dir():
+        raise EmgmlError(f"{out} is a folder. Give --out a file name, such as {out / 'mine.emgml'}.")
+    if not out.absolute().parent.is_dir():
+        raise EmgmlError(f"The folder {out.parent} does not exist. Make it, or give --out another place.")
+    if out.exists() and out.stat().st_size and not is_model(out):
+        raise EmgmlError(f"{out} exists and is not a model, so it was left alone. Give --out another name.")
