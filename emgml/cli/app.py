@@ -6,10 +6,12 @@ import typer
 
 import emgml
 from emgml.cli.demo import demo
+from emgml.cli.evaluate import evaluate
 from emgml.cli.inspect import inspect
 from emgml.cli.live import live
 from emgml.cli.predict import predict
 from emgml.cli.record import record
+from emgml.cli.train import train
 
 # Plain help: drawing it with rich would double the time that --help takes.
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
@@ -30,5 +32,5 @@ def _emgml(
     """Turn muscle signals (surface EMG) into gestures. To see it work, run: emgml demo"""
 
 
-for command in (demo, record, predict, live, inspect):
+for command in (demo, record, train, evaluate, predict, live, inspect):
     app.command()(command)

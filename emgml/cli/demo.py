@@ -10,7 +10,7 @@ What to try next:
   emgml train arm.csv --out arm.emgml
   emgml live arm.emgml --source sim:arm
 
-With a board that prints its samples, record a file for each gesture and for rest:
+With your own board, record a file for each gesture and one for rest:
   mkdir takes
   emgml record --source PORT --rate 500 --seconds 20 --out takes/fist.csv
   emgml train takes --label file --out mine.emgml
@@ -19,7 +19,7 @@ With a board that prints its samples, record a file for each gesture and for res
 
 def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
     """See it work on simulated EMG, with no hardware."""
-    say("This demo is simulated: no electrodes are in use, and real muscles are harder to tell apart.")
+    say("This demo is simulated. Real muscles are harder to tell apart.")
 
     from emgml.cli.summaries import print_evaluation
     from emgml.model.training import train
@@ -29,14 +29,14 @@ def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
 
     with progress("Training (the first run also compiles the signal path)"):
         recording = simulate("fingers")
-        model = train([recording], cross_validate=True)
+        model = train([recording])
     settings = SourceSettings(options.request_for(None, None, model=model), fast=fast, seconds=seconds)
     say(f"Trained on {recording.seconds:.0f} s of simulated finger movements, {len(recording.channels)} channels.")
     say()
     if model.evaluation is not None:
         print_evaluation(model.evaluation)
     say()
-    say(f"Now live. The simulated person moves each finger in turn: {', '.join(SCENES['fingers'].gestures)}.")
+    say(f"Now live. The simulated person moves, in turn: {', '.join(SCENES['fingers'].gestures)}.")
     listen(model, open_source("sim:fingers", settings), "the simulator", as_json=False)
     for line in NEXT_STEPS.split("\n"):
         say(line)

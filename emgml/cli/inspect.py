@@ -7,6 +7,7 @@ import typer
 
 from emgml.cli import options
 from emgml.cli.console import plain, say, stdout
+from emgml.cli.summaries import print_model, table
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -25,7 +26,6 @@ def inspect(
     from emgml.model.storage import is_model
 
     if path.is_file() and (path.suffix == ".emgml" or is_model(path)):
-        from emgml.cli.summaries import print_model
         from emgml.model.model import load
 
         print_model(load(path))
@@ -59,33 +59,24 @@ def _print_recording(recording: "Recording") -> None:
 def _channel_table(recording: "Recording") -> "Table":
     import numpy as np
 
-    table = _table("channel", "column", "min", "max", "mean", "std", "")
+    rows = table("channel", "column", "min", "max", "mean", "std", "")
     layout = recording.origin.layout
     for index, (name, values) in enumerate(zip(recording.channels, recording.samples.T, strict=True)):
         known = values[np.isfinite(values)]
         figures = [f"{f(known):.4g}" if len(known) else "" for f in (np.min, np.max, np.mean, np.std)]
         flat = ["flat"] if len(known) and known.min() == known.max() else []
         missing = [f"{len(values) - len(known)} missing"] if len(known) < len(values) else []
-        table.add_row(
-            plain(name), str(layout.columns[index] + 1) if layout else "", *figures, ", ".join(flat + missing)
-        )
-    return table
+        rows.add_row(plain(name), str(layout.columns[index] + 1) if layout else "", *figures, ", ".join(flat + missing))
+    return rows
 
 
 def _label_table(recording: "Recording") -> "Table":
     lengths: dict[str, list[int]] = {}
     for span in recording.spans:
         lengths.setdefault(span.label, []).append(span.stop - span.start)
-    table = _table("label", "spans", "seconds")
+    rows = table("label", "spans", "seconds")
     for label, spans in lengths.items():
-        table.add_row(plain(label), str(len(spans)), f"{sum(spans) / recording.rate:.1f}")
+        rows.add_row(plain(label), str(len(spans)), f"{sum(spans) / recording.rate:.1f}")
     if unlabelled := len(recording.samples) - sum(map(sum, lengths.values())):
-        table.add_row("(unlabelled)", "", f"{unlabelled / recording.rate:.1f}")
-    return table
-
-
-def _table(first: str, *figures: str) -> "Table":
-    from rich.table import Column, Table
-
-    columns = [Column(first, overflow="fold"), *(Column(heading, justify="right") for heading in figures)]
-    return Table(*columns, box=None, pad_edge=False)
+        rows.add_row("(unlabelled)", "", f"{unlabelled / recording.rate:.1f}")
+    return rows

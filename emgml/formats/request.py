@@ -6,7 +6,7 @@ from emgml.errors import EmgmlError, warn
 from emgml.recording import Layout, checked_rate
 
 Column = str | int
-CLOCK_TOLERANCE = 0.02
+CLOCK_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)
