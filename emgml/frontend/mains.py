@@ -45,7 +45,7 @@ def quiet_spectrum(signals: Sequence[Floats], rate: float) -> tuple[Floats, Floa
         power = np.abs(np.fft.rfft((segment - segment.mean(axis=0)) * taper, axis=0)) ** 2
         typical = np.median(power[: min(len(power), 200)], axis=0) + 1e-9 * power.mean(axis=0)
         total += np.divide(power, typical, out=np.zeros_like(power), where=np.ptp(segment, axis=0) > 0)
-    return np.fft.rfftfreq(length, 1 / rate), total
+    return np.fft.rfftfreq(length, 1 / rate).astype(np.float64), total
 
 
 def prominence(frequencies: Floats, power: Floats, line: float) -> Floats:

@@ -5,11 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from emgml.errors import warn
-from emgml.frontend.signal_kind import is_envelope
+from emgml.frontend.conditioner import LARGEST_VALUE
+from emgml.frontend.signal_kind import describes_envelope, measure_blocks
 from emgml.recording import Floats
 
 REVIEW_S = 2.0
 REVIEWS_OF_KIND = 10
+
+
+def count_missing(samples: Floats) -> int:
+    """How many values the front end would bridge."""
+    return samples.size - int(np.count_nonzero(np.abs(samples) < LARGEST_VALUE))
 
 
 def warn_of_missing(count: int, where: str) -> None:
@@ -37,6 +43,8 @@ class SignalWatch:
         self._recent = np.zeros((max(20, round(REVIEW_S * rate)), len(channels)))
         self._filled = self._reviews = 0
         self._reported: set[str] = set()
+        self._blocks: list[Floats] = []
+        self._low, self._high = np.full(len(channels), np.inf), np.full(len(channels), -np.inf)
 
     def push(self, samples: Floats) -> None:
         room = len(self._recent) - self._filled
@@ -51,7 +59,7 @@ class SignalWatch:
         flat = flat_channels(self._recent)
         # An envelope sensor sits at its lowest step while its muscle rests; all of them at once is a fault.
         if not self._envelope or (flat.all() and len(flat) > 2):
-            for channel in np.flatnonzero(flat):
+            for channel in np.flatnonzero(flat).tolist():
                 if self._is_news(f"flat {channel}"):
                     warn_of_flat(self._channels[channel], f"{self._where}, from {self._reviews * REVIEW_S:g} s")
         self._reviews += 1
@@ -63,12 +71,14 @@ class SignalWatch:
             )
 
     def _looks_like_envelope(self) -> bool:
-        """Stricter than in training, since two seconds of resting raw EMG with drift look much like an envelope."""
-        recent = self._recent
-        if not np.isfinite(recent).all() or not is_envelope([recent], self._rate):
+        """Judges all that has been reviewed, and strictly, since two seconds of drifting raw EMG can look like one."""
+        if count_missing(self._recent):
             return False
-        low, high = np.percentile(recent, [2, 98], axis=0)
-        return bool(low.min() >= 0 and np.median(high - 1.5 * low) > 0)
+        self._blocks.append(measure_blocks(self._recent, self._rate))
+        low, high = np.percentile(self._recent, [2, 98], axis=0)
+        self._low, self._high = np.minimum(self._low, low), np.maximum(self._high, high)
+        rises_from_zero = self._low.min() >= 0 and np.median(self._high - 1.5 * self._low) > 0
+        return bool(rises_from_zero) and describes_envelope(self._blocks)
 
     def _is_news(self, fault: str) -> bool:
         is_news = fault not in self._reported

@@ -16,14 +16,23 @@ def is_envelope(signals: Sequence[Floats], rate: float) -> bool:
     Raw EMG can drift as far as an envelope moves. What sets it apart is that its bursts of fast swings come and go
     with no regard to the level.
     """
+    return describes_envelope([measure_blocks(signal, rate) for signal in signals])
+
+
+def measure_blocks(signal: Floats, rate: float) -> Floats:
+    """(3, blocks, channels): each short block's level, its variance, and the size of its fast swings."""
     size = max(10, round(BLOCK_S * rate))
     lag = max(1, round(SWING_LAG_S * rate))
-    blocks = [signal[: len(signal) // size * size].reshape(-1, size, signal.shape[1]) for signal in signals]
-    if sum(map(len, blocks)) < 4:
+    blocks = signal[: len(signal) // size * size].reshape(-1, size, signal.shape[1])
+    swing = np.abs(np.diff(blocks[:, ::lag], n=2, axis=1)).mean(axis=1)
+    return np.stack([blocks.mean(axis=1), blocks.var(axis=1), swing])
+
+
+def describes_envelope(measures: Sequence[Floats]) -> bool:
+    """`is_envelope`, from the results of `measure_blocks`."""
+    level, spread, swing = np.concatenate(measures, axis=1)
+    if len(level) < 4:
         return False
-    level = np.concatenate([block.mean(axis=1) for block in blocks])
-    spread = np.concatenate([block.var(axis=1) for block in blocks])
-    swing = np.concatenate([np.abs(np.diff(block[:, ::lag], n=2, axis=1)).mean(axis=1) for block in blocks])
     live = np.flatnonzero(np.ptp(level, axis=0) > 0)
     votes = [_level_is_the_signal(level[:, channel], spread[:, channel], swing[:, channel]) for channel in live]
     return 2 * sum(votes) > len(votes)
