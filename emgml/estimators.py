@@ -20,7 +20,7 @@ from emgml.classifiers.thresholds import Bands, fit_thresholds
 from emgml.errors import EmgmlError, unknown_name
 from emgml.features.registry import FeatureSet
 from emgml.frontend.windows import SHORTEST_WINDOW, Windows, quiet_amplitudes
-from emgml.recording import Floats
+from emgml.recording import Floats, checked_rate
 
 __all__ = [
     "AutoClassifier",
@@ -42,7 +42,7 @@ class Features(TransformerMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         FeatureSet(self.names)
-        self.noise_ = quiet_amplitudes([self._end_to_end(X)], self.rate)
+        self.noise_ = quiet_amplitudes([self._end_to_end(X)], checked_rate(self.rate))
         return self
 
     def transform(self, X: ArrayLike) -> Floats:

@@ -66,7 +66,7 @@ def _first_bins(length: int, rate: float) -> Indices:
 
 
 def _frequencies(windows: Windows) -> Floats:
-    return np.fft.rfftfreq(windows.length, 1 / windows.rate)
+    return np.fft.rfftfreq(windows.length, 1 / windows.rate).astype(np.float64)
 
 
 def _periodogram(windows: Windows) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 
 from emgml.errors import EmgmlError
 from emgml.features.registry import Columns, FeatureSet
-from emgml.frontend.conditioner import Conditioner
-from emgml.frontend.quality import warn_of_missing
+from emgml.frontend.conditioner import LARGEST_VALUE, Conditioner
+from emgml.frontend.quality import count_missing, warn_of_missing
 from emgml.frontend.windows import Framing, Windower, quiet_amplitudes
 from emgml.recording import Floats, Recording
 
@@ -30,7 +30,9 @@ def extract(
         from emgml.frontend.design import design_front_end  # SciPy's filter design is slow to import
 
         front_end = design_front_end([samples], rate)
-        samples, rate, envelope = Conditioner(front_end).push(samples).T, front_end.output_rate, front_end.envelope
+        conditioner = Conditioner(front_end)
+        samples, rate, envelope = conditioner.push(samples).T, front_end.output_rate, front_end.envelope
+        warn_of_missing(conditioner.bridged, recording.name)
     framing = Framing.from_ms(rate, window_ms, step_ms)
     if len(samples) < framing.length:
         raise EmgmlError(
@@ -41,7 +43,7 @@ def extract(
     if table is None:
         from emgml.frontend.design import bridged
 
-        warn_of_missing(int(np.count_nonzero(~np.isfinite(samples))), recording.name)
+        warn_of_missing(count_missing(samples), recording.name)
         table = _tabulate(bridged(samples), framing, features, envelope)
     assert table is not None
     return table
@@ -51,14 +53,14 @@ def _tabulate(samples: Floats, framing: Framing, features: FeatureSet, envelope:
     """The table, or None if a value is missing."""
     stride = max(framing.length, len(samples) // NOISE_PROBES)
     probes = np.concatenate([samples[at : at + framing.length] for at in range(0, len(samples), stride)])
-    if not np.isfinite(probes).all():
+    if not _is_whole(probes):
         return None
     windower = Windower(framing, quiet_amplitudes([probes.T], framing.rate), envelope)
     size = max(framing.length, BLOCK_VALUES // samples.shape[1])
     table, filled = None, 0
     for start in range(0, len(samples), size):
         block = samples[start : start + size]
-        if not np.isfinite(block).all():
+        if not _is_whole(block):
             return None
         if windows := windower.push(block.T):
             part = features(windows)
@@ -67,3 +69,7 @@ def _tabulate(samples: Floats, framing: Framing, features: FeatureSet, envelope:
             table[filled : filled + len(part)] = part
             filled += len(part)
     return table
+
+
+def _is_whole(samples: Floats) -> bool:
+    return bool(samples.min() > -LARGEST_VALUE and samples.max() < LARGEST_VALUE)  # NaN fails both
