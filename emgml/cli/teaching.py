@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -44,7 +44,8 @@ class Settings:
 
         features = None if self.features is None else self.features.replace(",", " ").split()
         choose_recipe(preset, features, Recipe(classifier))
-        return partial(train, classifier=classifier, preset=preset, **(vars(self) | {"features": features}))
+        settings: dict[str, Any] = vars(self) | {"features": features}
+        return partial(train, classifier=classifier, preset=preset, **settings)
 
 
 def check_out(out: Path) -> None:

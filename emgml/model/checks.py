@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from emgml.errors import EmgmlError, warn
-from emgml.frontend.conditioner import LARGEST_VALUE
-from emgml.frontend.quality import flat_channels, warn_of_flat, warn_of_missing
+from emgml.frontend.quality import count_missing, flat_channels, warn_of_flat, warn_of_missing
 from emgml.recording import MAX_CLASSES, REST, Recording
 
 # A rate worked out from a time column is about this exact.
@@ -18,7 +17,7 @@ def as_recordings(given: Recording | Iterable[Recording]) -> list[Recording]:
     recordings = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not recordings or not all(isinstance(each, Recording) for each in recordings):
         raise EmgmlError("No recordings were given. Give a list of them, each from emgml.read or emgml.Recording.")
-    return recordings  # type: ignore[return-value]
+    return recordings
 
 
 def check_match(rate: float | None, channels: int, name: str, expected: tuple[float, int], other: str) -> None:
@@ -65,10 +64,22 @@ def class_labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
     return labels
 
 
+def labelled(recordings: Sequence[Recording]) -> list[Recording]:
+    """The recordings that have labels, which must share one set-up."""
+    kept = [each for each in recordings if each.spans]
+    for each in recordings:
+        if each.spans:
+            other = kept[0].origin.path or "the first recording"
+            check_match(each.rate, len(each.channels), each.name, (kept[0].rate, len(kept[0].channels)), other)
+        else:
+            warn(f"{each.name} has no labels, so it was left out of training.")
+    return kept
+
+
 def warn_of_faults(recordings: Sequence[Recording], envelope: bool) -> None:
     """One warning for the missing values, and one for each channel that is flat anywhere."""
-    missing = {each.name: np.count_nonzero(~(np.abs(each.samples) < LARGEST_VALUE)) for each in recordings}
-    warn_of_missing(int(sum(missing.values())), _listed([name for name, count in missing.items() if count]))
+    missing = [count_missing(each.samples) for each in recordings]
+    warn_of_missing(sum(missing), _listed([each.name for each, n in zip(recordings, missing, strict=True) if n]))
     wholly = np.array([flat_channels(each.samples) for each in recordings])
     if wholly.all() and len({each.samples[0].tobytes() for each in recordings}) == 1:
         raise EmgmlError("Every channel is flat, so there is nothing to learn. Check the electrodes and --columns.")
@@ -87,7 +98,7 @@ def _flat_stretches(recording: Recording) -> np.ndarray:
     size = max(10, round(FLAT_STRETCH_S * recording.rate / 2))
     samples = recording.samples
     blocks = samples[: len(samples) // size * size].reshape(-1, size, samples.shape[1])
-    return flat_channels(blocks.transpose(1, 0, 2)).any(axis=0)
+    return np.asarray(flat_channels(blocks.transpose(1, 0, 2)).any(axis=0))
 
 
 def _listed(names: list[str]) -> str:

@@ -103,6 +103,10 @@ def damaged(path: str | os.PathLike[str], cause: object) -> EmgmlError:
 def _encode(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
     if is_dataclass(value):
         parts = {field.name.lstrip("_"): getattr(value, field.name) for field in fields(value)}
+        # 200 is read back as 200.0, and a model should give the same bytes before and after.
+        parts |= {
+            key: float(parts[key]) for key in (each.name.lstrip("_") for each in fields(value) if each.type is float)
+        }
         return {"type": type(value).__name__} | {
             key: _encode(part, f"{name}.{key}", arrays) for key, part in parts.items()
         }
@@ -153,7 +157,7 @@ class _Reader:
         shape, fortran_order, stored = np.lib.format.read_array_header_1_0(content)
         if fortran_order or stored.newbyteorder("=") != np.dtype(dtype) or len(shape) != len(dimensions):
             raise ValueError(f"{name} has the wrong type or shape")
-        array = np.frombuffer(content.getbuffer()[content.tell() :], stored).reshape(shape).astype(dtype)
+        array: np.ndarray = np.frombuffer(content.getbuffer()[content.tell() :], stored).reshape(shape).astype(dtype)
         for dimension, size in zip(dimensions, array.shape, strict=True):
             if size != (int(dimension) if dimension.isdigit() else self.sizes.setdefault(dimension, size)):
                 raise ValueError(f"{name} does not fit the rest of the model")
