@@ -30,7 +30,7 @@ def advise(score: Evaluation) -> list[str]:
 def _confusions(score: Evaluation) -> list[str]:
     shares = score.confusion / np.maximum(score.confusion.sum(axis=1, keepdims=True), 1)
     np.fill_diagonal(shares, 0)
-    advice = []
+    advice: list[str] = []
     while shares.max() >= CONFUSED and len(advice) < MOST_PAIRS:
         row, column = np.unravel_index(shares.argmax(), shares.shape)
         truth, answer = score.labels[row], score.labels[column]

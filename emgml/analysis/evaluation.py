@@ -9,13 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from emgml.errors import EmgmlError, EmgmlWarning, unknown_name, warn
+from emgml.frontend.conditioner import Conditioner
+from emgml.frontend.design import design_front_end
+from emgml.frontend.windows import quiet_amplitudes
 from emgml.model import checks
-from emgml.model.lessons import make_course
+from emgml.model.lessons import Timeline, make_course
 from emgml.model.model import Model, timing_of
 from emgml.model.rehearsal import Rehearsal, rehearse, score_windows
 from emgml.model.repetitions import assign_folds, excerpt, find_repetitions
 from emgml.model.scores import Evaluation, LiveScore
-from emgml.recording import REST, Recording
+from emgml.recording import REST, Recording, Span
 
 SPLITS = ("repetition", "recording", "person")
 MOST_FOLDS = 5
@@ -52,13 +55,21 @@ def assess(model: Model, recordings: Sequence[Recording]) -> Evaluation:
     return replace(score_windows(rehearsals, model.labels), live=live)
 
 
+def review(recordings: Sequence[Recording], signal: str = "auto") -> None:
+    """Training's errors and warnings about the recordings, once, before any fold is trained."""
+    checks.class_labels(recordings)
+    labelled = checks.labelled(recordings)
+    front_end = design_front_end([each.samples for each in labelled], labelled[0].rate, signal)
+    checks.warn_of_faults(labelled, front_end.envelope)
+
+
 def split(recordings: Sequence[Recording], by: str) -> list[Fold]:
     """(training, test) recordings for each fold. No window can lie in both, since the samples themselves are split."""
     if by not in SPLITS:
         raise unknown_name("split", by, SPLITS)
     pieces = [each for each in recordings if each.spans]
     if by == "repetition":
-        repetitions = find_repetitions(pieces)
+        repetitions = find_repetitions(_with_contractions_apart(pieces))
         folds = assign_folds([each.label for each in repetitions], MOST_FOLDS).tolist()
         pieces = [excerpt(pieces[each.recording], each.start, each.stop) for each in repetitions]
     elif by == "recording":
@@ -79,6 +90,22 @@ def split(recordings: Sequence[Recording], by: str) -> list[Fold]:
     ]
 
 
+def _with_contractions_apart(recordings: list[Recording]) -> list[Recording]:
+    """A file of one gesture may hold several contractions. As in training, each is a repetition."""
+    single = [len(each.spans) == 1 and each.spans[0].label != REST for each in recordings]
+    if not any(single):
+        return recordings
+    front_end = design_front_end([each.samples for each in recordings], recordings[0].rate)
+    signals = [Conditioner(front_end).push(each.samples) for each in recordings]
+    noise, factor = quiet_amplitudes(signals, front_end.output_rate), front_end.decimation
+    apart = []
+    for recording, signal, is_single in zip(recordings, signals, single, strict=True):
+        found = Timeline.of(recording, signal, front_end, noise).contractions if is_single else []
+        spans = [Span(each.cue_start * factor, each.cue_stop * factor, each.label) for each in found]
+        apart.append(replace(recording, spans=spans or recording.spans))
+    return apart
+
+
 def people_of(recordings: Sequence[Recording]) -> list[str]:
     """Each recording's person: the first folder in which the paths differ. ann-1 and ann-2 are sittings of ann."""
     folders = [Path(each.origin.path).absolute().parent.parts for each in recordings]
@@ -92,7 +119,7 @@ def cross_validate(folds: Sequence[Fold], trainer: Callable[[list[Recording]], M
     """Train from the start on each fold's training part, and yield the score of its test part."""
     for training, test in folds:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", EmgmlWarning)  # each would repeat for every fold
+            warnings.simplefilter("ignore", EmgmlWarning)  # `review` gives them once, not for every fold
             score = assess(trainer(training), test)
         yield score
 

@@ -41,7 +41,6 @@ def evaluate(
 ) -> None:
     """Score a model on new files, or compare classifiers."""
     from emgml.analysis import evaluation
-    from emgml.model.checks import class_labels
     from emgml.model.model import load
     from emgml.model.storage import is_model
 
@@ -65,7 +64,7 @@ def evaluate(
     trainers = {name: settings.trainer(name) for name in _names(classifier) or usual}
     trainers |= {name: settings.trainer("auto", name) for name in _names(preset)}
     recordings = options.read_files(files, rate, columns, label, rest)
-    class_labels(recordings)
+    evaluation.review(recordings, signal)
     folds = evaluation.split(recordings, by)
     if by == "person":
         tell(f"People, from the folder names: {', '.join(sorted(set(evaluation.people_of(recordings))))}.")
