@@ -124,6 +124,11 @@ def checked_rate(rate: Any) -> float:
     return float(rate)
 
 
+def rest_number(labels: Sequence[str]) -> int:
+    """Where rest stands among `labels`, or -1."""
+    return labels.index(REST) if REST in labels else -1
+
+
 def default_names(count: int) -> tuple[str, ...]:
     return tuple(f"ch{number}" for number in range(1, count + 1))
 

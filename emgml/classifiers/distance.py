@@ -5,18 +5,20 @@ from typing import Annotated
 
 import numpy as np
 
-from emgml.classifiers.arithmetic import softmax, squared_distances
+from emgml.classifiers.arithmetic import fast_squared_distances, softmax, squared_distances
 from emgml.classifiers.examples import Examples, Scaling, group_means
 from emgml.errors import EmgmlError
 from emgml.recording import Floats
 
 # A class's border lies this many times as far out as all but a twentieth of its examples.
 BORDER = 1.5
+# The odds of the nearest target over the next, for a typical example.
+USUAL_LOG_ODDS = 4.5
 
 
 @dataclass(frozen=True)
 class Targets:
-    """`spread` is the mean squared distance of an example from its target. With no `radii` there is no border."""
+    """`spread` turns squared distances into odds. With no `radii` there is no border."""
 
     gain: Annotated[Floats, "columns"]
     points: Annotated[Floats, "classes columns"]
@@ -28,7 +30,7 @@ class Targets:
             raise EmgmlError("the targets' spread or border is impossible")
 
     def probabilities(self, table: Floats) -> Floats:
-        return softmax(squared_distances(table * self.gain, self.points) * (-2 / self.spread))
+        return softmax(squared_distances(table * self.gain, self.points) * (-1 / self.spread))
 
     def outside(self, table: Floats) -> np.ndarray:
         """Which rows lie beyond the border of their nearest target."""
@@ -52,4 +54,6 @@ def fit_distance(examples: Examples, scale: bool = True, border: float | None = 
     radii = None
     if border is not None:
         radii = border * np.array([max(np.percentile(distances[classes == c], 95), least) for c in range(len(means))])
-    return Targets(gain, means * gain, max(float(weights @ distances**2), least**2), radii)
+    nearest = np.sort(fast_squared_distances(examples.table * gain, means * gain), axis=1)
+    lead = float(np.median(nearest[:, 1] - nearest[:, 0]))
+    return Targets(gain, means * gain, max(lead, least**2) / USUAL_LOG_ODDS, radii)

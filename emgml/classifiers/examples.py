@@ -12,6 +12,8 @@ from emgml.recording import Floats, Indices
 # A window's phase. Live mistakes happen as a gesture starts, and on the way back to rest.
 STEADY, STARTING, RETURNING = range(3)
 TRANSITION_WEIGHT = 2.5
+REMEMBERED_ROWS = 2500
+REMEMBERED_VALUES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,12 @@ class Examples:
         kept = self[np.sort(np.concatenate(rows))]
         gain = np.array([len(every) / max(1, len(some)) for every, some in zip(members, rows, strict=True)])
         return replace(kept, weights=kept.weights * gain[kept.classes])
+
+    def remembered(self) -> "Examples":
+        """As many rows as a model keeps for later, rounded so that they store in half the space."""
+        kept = self.thinned(min(REMEMBERED_ROWS, REMEMBERED_VALUES // self.table.shape[1]))
+        mantissa, exponent = np.frexp(kept.table)
+        return replace(kept, table=np.ldexp(mantissa.astype(np.float32).astype(np.float64), exponent))
 
     def groups(self) -> Indices:
         """A number for each class, and another for its starting phase, which looks different from its hold."""

@@ -33,7 +33,7 @@ def fit_svm(examples: Examples) -> SupportVectors:
 
     examples = examples.thinned(MOST_EXAMPLES)
     scaling = Scaling.of(examples.table)
-    gain = scaling.gain / np.sqrt(max(1, np.count_nonzero(scaling.gain)))
+    gain = scaling.gain / np.sqrt(max(1, int(np.count_nonzero(scaling.gain))))
     points = (examples.table - scaling.centre) * gain
     similarity = np.exp(-fast_squared_distances(points, points))
     importance = len(examples) * examples.balanced_weights()

@@ -14,9 +14,11 @@ from emgml.recording import Floats
 # With few contractions, their extremes say little of the next one's.
 FEWEST_CONTRACTIONS = 3
 # How much the distance to a band's middle counts beside the distance to its edge. It settles overlaps.
-MIDDLE_WEIGHT = 0.1
-SHARPNESS = 12.0
-LOG_FLOOR = 0.2
+MIDDLE_WEIGHT = 1.5
+# Muscles rise and fall together with effort, so this much of a miss that all channels share is forgiven.
+EFFORT = 0.75
+SHARPNESS = 18.0
+LOG_FLOOR = 1.5
 
 
 @dataclass(frozen=True)
@@ -37,23 +39,22 @@ class Bands:
             raise EmgmlError("a band must run from a lower RMS of 0 or more to an upper RMS that is no smaller")
 
     def probabilities(self, table: Floats) -> Floats:
-        level = np.log(np.abs(table) + self.floor)[:, None]
-        lower, upper = np.log(self.lower + self.floor), np.log(self.upper + self.floor)
+        level, lower, upper = self._log(table)[:, None], self._log(self.lower), self._log(self.upper)
+        trust = 1 / ((upper - lower).mean(axis=0) + 0.2)  # a channel with narrow bands says more
+        weights = (trust / trust.mean()) ** 2
         beyond = np.maximum(np.maximum(lower - level, level - upper), 0)
-        # Muscles rise and fall together with effort, so a miss that all channels share counts for less.
-        shared = (level - (lower + upper) / 2).mean(axis=2, keepdims=True)
-        off_middle = level - (lower + upper) / 2 - EFFORT * shared
-        cost = (beyond**2 + MIDDLE_WEIGHT * off_middle**2).mean(axis=2)
+        off_middle = level - (lower + upper) / 2
+        off_middle -= EFFORT * (off_middle * weights).sum(axis=2, keepdims=True) / weights.sum()
+        cost = ((beyond**2 + MIDDLE_WEIGHT * off_middle**2) * weights).mean(axis=2)
         if self.literal:
-            cost = cost + beyond.any(axis=2)
+            cost = np.where(self._inside(table), np.minimum(cost, 0.5), cost + 1)
         return softmax(-SHARPNESS * np.sqrt(cost))
 
     def outside(self, table: Floats) -> np.ndarray:
         """Which rows the literal rule rejects: those inside no class's band on every channel."""
         if not self.literal:
             return np.zeros(len(table), dtype=bool)
-        inside = (table[:, None] >= self.lower) & (table[:, None] <= self.upper)
-        return ~inside.all(axis=2).any(axis=1)
+        return np.count_nonzero(self._inside(table), axis=1) == 0
 
     def overlaps(self) -> list[tuple[int, int]]:
         """The pairs of classes that no channel tells apart."""
@@ -63,8 +64,12 @@ class Bands:
             if np.all((self.lower[first] <= self.upper[second]) & (self.lower[second] <= self.upper[first]))
         ]
 
+    def _inside(self, table: Floats) -> np.ndarray:
+        return np.asarray(((table[:, None] >= self.lower) & (table[:, None] <= self.upper)).all(axis=2))
 
-EFFORT = 0.0
+    def _log(self, rms: Floats) -> Floats:
+        """The logarithm of what the RMS adds to the quietest band, so that effort scales every channel alike."""
+        return np.log(np.maximum(rms - self.lower.min(axis=0), 0) + self.floor)
 
 
 def fit_thresholds(examples: Examples, literal: bool = False) -> Bands:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import emgml
+from emgml.cli.bands import bands
 from emgml.cli.demo import demo
 from emgml.cli.evaluate import evaluate
 from emgml.cli.inspect import inspect
@@ -32,5 +33,5 @@ def _emgml(
     """Turn muscle signals (surface EMG) into gestures. To see it work, run: emgml demo"""
 
 
-for command in (demo, record, train, evaluate, predict, live, inspect):
+for command in (demo, record, train, evaluate, predict, live, inspect, bands):
     app.command()(command)

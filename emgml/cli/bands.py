@@ -24,4 +24,4 @@ def bands(
         model = model.with_band(*change)
         model.save(path)
     print_bands(model)
-    warn_of_overlaps(model._classifier, model.labels)
+    warn_of_overlaps(model._judge.classifier, model.labels)

@@ -4,7 +4,8 @@ A gesture's evidence is the time integral of its lead over every other class, le
 It is announced when that is enough, then held until rest has lasted or another gesture has a far stronger case.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Annotated
 
 import numpy as np
@@ -19,27 +20,53 @@ WINDOW, IS_GESTURE, CLASS, CONFIDENCE, BEGAN, STRENGTH = range(6)
 NOTHING = -1
 STRENGTH_S = 0.1
 LONGEST_ONSET_S = 1.0
+# Evidence counts in full from this share of a gesture's full level: the faint start of a slow movement misleads.
+TELLING_STRENGTH = 0.4
+# Belief passes to the unknown movement over this much remoteness either side of the border.
+BORDER_WIDTH = 0.25
+UNKNOWN_TOLL = 0.15
+UNKNOWN_EVIDENCE_S = 0.08
+# How much of the extra evidence after a release a repeat of the same gesture needs.
+REPEAT_SHARE = 0.2
+DEFAULT_SENSITIVITY = 0.5
 
 
 @dataclass(frozen=True)
 class DecisionRule:
     """`evidence_s` announces a gesture from rest, `switch_s` while another is held, and `release_s` of rest ends it.
 
-    For `recovery_s` after a release, other gestures need more evidence: the opposite muscle fires on the way back.
+    For `recovery_s` after a release more evidence is needed, since the opposite muscle fires on the way back.
+    A window more remote than `border` speaks for an unknown movement, which is held like a gesture but never announced.
     A class marked in `gated` counts as rest while the gate is closed. `full_levels` are the levels of strength 1.
     """
 
     gated: Annotated[Indices, "classes"]
     full_levels: Annotated[Floats, "classes"]
-    toll: float = 0.35
-    evidence_s: float = 0.05
-    switch_s: float = 0.3
-    release_s: float = 0.15
-    recovery_s: float = 0.6
+    toll: float = 0.45
+    evidence_s: float = 0.04
+    switch_s: float = 0.25
+    release_s: float = 0.2
+    recovery_s: float = 0.8
+    border: float = 0.85
 
     def __post_init__(self) -> None:
         if min(self.evidence_s, self.switch_s, self.release_s) <= 0 or self.recovery_s < 0:
             raise EmgmlError("the decision rule's times are impossible")
+
+    def at(self, sensitivity: float) -> "DecisionRule":
+        """The rule made quicker and more forgiving above a sensitivity of 0.5, or slower and stricter under it."""
+        if not isinstance(sensitivity, Real) or not 0 <= sensitivity <= 1:
+            raise EmgmlError(
+                f"A sensitivity of {sensitivity!r} is impossible. Give 0 (sure) to 1 (quick); 0.5 is usual."
+            )
+        eagerness = 2 * (sensitivity - DEFAULT_SENSITIVITY)
+        return replace(
+            self,
+            toll=self.toll - 0.25 * max(eagerness, eagerness / 3),
+            evidence_s=self.evidence_s * 5**-eagerness,
+            switch_s=self.switch_s * 2**-eagerness,
+            border=self.border * (8 if eagerness > 0 else 3) ** eagerness,
+        )
 
 
 @dataclass(frozen=True)
@@ -65,10 +92,10 @@ class Decider:
             if name in _FIELDS:
                 self._states[name] = value
 
-    def push(self, ends: Indices, probabilities: Floats, strange: Floats, gate: Floats) -> Floats:
-        """The decisions that these windows settle. `strange` is, from 0 to 1, how unlike any gesture each one is."""
+    def push(self, ends: Indices, probabilities: Floats, remoteness: Floats, gate: Floats) -> Floats:
+        """The decisions that these windows settle."""
         rule = self._rule
-        return _decide(ends, probabilities, strange, gate, rule.gated, rule.full_levels, self._tallies, self._states)
+        return _decide(ends, probabilities, remoteness, gate, rule.gated, rule.full_levels, self._tallies, self._states)
 
     @property
     def holding(self) -> Floats | None:
@@ -79,7 +106,7 @@ class Decider:
         return np.array([0, 0, state["held"], state["confidence"], state["began"], state["strength"]])
 
 
-_FIELDS = dict.fromkeys(("rate", "toll", "evidence_s", "switch_s", "release_s", "recovery_s"), "f8")
+_FIELDS = dict.fromkeys(("rate", "toll", "evidence_s", "switch_s", "release_s", "recovery_s", "border"), "f8")
 _FIELDS |= dict.fromkeys(("resting_s", "confidence", "level", "strength"), "f8")
 _FIELDS |= dict.fromkeys(("step", "length", "settled", "from_onset", "rest", "held", "last", "released", "began"), "i8")
 _STATE = np.dtype(list(_FIELDS.items()))
@@ -90,7 +117,7 @@ _EVIDENCE, _BELIEF, _STEPS, _SHARE = range(4)
 def _decide(
     ends: Indices,
     probabilities: Floats,
-    strange: Floats,
+    remoteness: Floats,
     gate: Floats,
     gated: Indices,
     full_levels: Floats,
@@ -106,14 +133,14 @@ def _decide(
             continue
         onset = int(gate[row, ONSET])
         state.level += (gate[row, LEVEL] - state.level) * min(1.0, step_s / STRENGTH_S)
-        resting = _share_out(probabilities[row], strange[row], onset >= 0, gated, state.rest, tallies[_SHARE])
+        resting = _share_out(probabilities[row], remoteness[row], onset >= 0, gated, tallies[_SHARE], state)
         held = state.held
         if state.from_onset:
             released = held != NOTHING and onset < 0
             ready = held == NOTHING and onset >= 0 and end - state.length >= onset
             chosen = _first_impression(resting, tallies) if ready else NOTHING
         else:
-            chosen = _weigh(resting, end, tallies, state)
+            chosen = _weigh(resting, end, gate[row], full_levels, tallies, state)
             at_rest = held != NOTHING and _leader(tallies[_SHARE]) < resting
             state.resting_s = max(0.0, state.resting_s + (step_s if at_rest else -2 * step_s))
             released = held != NOTHING and (chosen != NOTHING or state.resting_s >= state.release_s)
@@ -142,17 +169,19 @@ def _decide(
 
 @kernel
 def _share_out(
-    probabilities: Floats, strange: float, is_open: bool, gated: Indices, rest: int, shares: Floats
+    probabilities: Floats, remoteness: float, is_open: bool, gated: Indices, shares: Floats, state: np.record
 ) -> float:
     """Fill in each gesture's share of belief, and the unknown movement's last. Return the share of rest."""
+    strange = min(1.0, max(0.0, 0.5 + (remoteness - state.border) / (2 * BORDER_WIDTH)))
     resting = shares[-1] = 0.0
     for number, probability in enumerate(probabilities):
-        if number == rest or (gated[number] and not is_open):
+        if number == state.rest or (gated[number] and not is_open):
             resting += probability
             shares[number] = 0.0
         else:
-            shares[number] = probability * (1 - strange)
-            shares[-1] += probability * strange
+            # A held gesture may wander, as when its strength is varied on purpose.
+            shares[number] = probability * (1 if number == state.held else 1 - strange)
+            shares[-1] += probability - shares[number]
     return resting
 
 
@@ -165,7 +194,7 @@ def _leader(shares: Floats) -> float:
 
 
 @kernel
-def _weigh(resting: float, end: int, tallies: Floats, state: np.record) -> int:
+def _weigh(resting: float, end: int, gate: Floats, full_levels: Floats, tallies: Floats, state: np.record) -> int:
     """Add this window's evidence. Return the class that now has enough, or NOTHING."""
     shares, evidence = tallies[_SHARE], tallies[_EVIDENCE]
     unknown, step_s = len(shares) - 1, state.step / state.rate
@@ -177,18 +206,30 @@ def _weigh(resting: float, end: int, tallies: Floats, state: np.record) -> int:
         recovering = min(1.0, max(0.0, 2 - 2 * (end - state.released) / state.rate / state.recovery_s))
     chosen = NOTHING
     for number, share in enumerate(shares):
-        lead = share - (second if share == best else best)
-        evidence[number] = 0.0 if number == state.held else max(0.0, evidence[number] + (lead - state.toll) * step_s)
+        gain = share - (second if share == best else best) - (UNKNOWN_TOLL if number == unknown else state.toll)
+        if gain > 0:
+            gain *= _telling(gate, full_levels[number] if number < unknown else full_levels.mean())
+        evidence[number] = 0.0 if number == state.held else max(0.0, evidence[number] + gain * step_s)
         tallies[_BELIEF, number] = tallies[_BELIEF, number] + share if evidence[number] > 0 else 0.0
         tallies[_STEPS, number] = tallies[_STEPS, number] + 1 if evidence[number] > 0 else 0.0
-        needed = state.evidence_s
-        if state.held != NOTHING:
-            needed = max(needed, state.switch_s) * (3 if number == unknown else 1)
-        elif number != state.last:
-            needed += recovering * max(0.0, state.switch_s - needed)
+        if number == unknown:
+            needed = UNKNOWN_EVIDENCE_S if state.held == NOTHING else 3 * state.switch_s
+        else:
+            caution = 1.0 if state.held != NOTHING else recovering * (REPEAT_SHARE if number == state.last else 1.0)
+            needed = state.evidence_s + caution * max(0.0, state.switch_s - state.evidence_s)
         if evidence[number] >= needed and share == best:
             chosen = number
     return chosen
+
+
+@kernel
+def _telling(gate: Floats, full_level: float) -> float:
+    """How much evidence counts at this level."""
+    margin = 0.03 * gate[FLOOR]
+    strength = (max(gate[LEVEL] - gate[FLOOR], 0.0) + margin) / (
+        TELLING_STRENGTH * max(full_level - gate[FLOOR], 0.0) + margin
+    )
+    return min(strength, 1.5) ** 0.75
 
 
 @kernel

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emgml.classifiers import Classifier
-from emgml.classifiers.distance import Targets
 from emgml.classifiers.examples import Examples
 from emgml.classifiers.thresholds import Bands
 from emgml.errors import EmgmlError, unknown_name
 from emgml.frontend.quality import SignalWatch, warn_of_missing
 from emgml.model import checks, storage
-from emgml.model.decision import DecisionRule, Timing
+from emgml.model.decision import DEFAULT_SENSITIVITY, DecisionRule, Timing
+from emgml.model.judge import Judge
 from emgml.model.pipeline import Pipeline, Stream
 from emgml.model.scores import Evaluation
 from emgml.recording import MAX_CHANNELS, MAX_CLASSES, Floats, Indices, Layout, Recording
@@ -41,7 +40,7 @@ class Model:
     layout: Layout | None
     evaluation: Evaluation | None
     _pipeline: Pipeline
-    _classifier: Classifier
+    _judge: Judge
     _rule: DecisionRule
     _memory: Examples
 
@@ -72,18 +71,18 @@ class Model:
         for start in range(0, len(samples), stream.block):
             if frames := stream.push(samples[start : start + stream.block]):
                 ends.append(frames.ends * front_end.decimation)
-                parts.append(self._classifier.probabilities(frames.table))
+                parts.append(self._judge.classifier.probabilities(frames.table))
         warn_of_missing(stream.conditioner.bridged, name)
         probabilities = np.concatenate(parts)
         return Classified(
             np.concatenate(ends), np.array(self.labels, object)[probabilities.argmax(axis=1)], probabilities
         )
 
-    def recognizer(self) -> "Recognizer":
-        """A fresh live recognizer."""
+    def recognizer(self, sensitivity: float = DEFAULT_SENSITIVITY) -> "Recognizer":
+        """A fresh live recognizer. A `sensitivity` towards 1 is quicker and misses less; towards 0 it is surer."""
         from emgml.model.recognizer import Recognizer
 
-        return Recognizer(self)
+        return Recognizer(self, sensitivity)
 
     @property
     def bands(self) -> dict[str, dict[str, tuple[float, float]]]:
@@ -105,7 +104,7 @@ class Model:
         edited = replace(bands, lower=bands.lower.copy(), upper=bands.upper.copy())
         cell = self.labels.index(gesture), names.index(channel)
         edited.lower[cell], edited.upper[cell] = lower, upper
-        return replace(self, _classifier=edited, evaluation=None)
+        return replace(self, _judge=Judge(edited, None), evaluation=None)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         storage.write(self, path)
@@ -122,16 +121,12 @@ class Model:
     def __repr__(self) -> str:
         return f"Model({self.classifier}, {len(self.channels)} channels, {self.rate:g} Hz, labels={self.labels})"
 
-    def _judge(self, table: Floats) -> tuple[Floats, Floats]:
-        """Each window's probabilities, and how unlike every class it is."""
-        return self._classifier.probabilities(table), strangeness(self._classifier, table)
-
     def _bands(self) -> Bands:
-        if not isinstance(self._classifier, Bands):
+        if not isinstance(self._judge.classifier, Bands):
             raise EmgmlError(
                 f"This model uses {self.classifier}, which has no bands. Train with --classifier thresholds."
             )
-        return self._classifier
+        return self._judge.classifier
 
     def _names_in_order(self) -> list[str]:
         return [self.channels[index] for index in self._pipeline.front_end.order]
@@ -151,13 +146,6 @@ def timing_of(pipeline: Pipeline) -> Timing:
     framing = pipeline.framing
     settling = round(pipeline.front_end.settling_s * framing.rate)
     return Timing(framing.rate, framing.step, framing.length, settling, pipeline.recipe.from_onset)
-
-
-def strangeness(classifier: Classifier, table: Floats) -> Floats:
-    """From 0 to 1, how unlike every class each window is."""
-    if isinstance(classifier, Targets | Bands):
-        return classifier.outside(table).astype(np.float64)
-    return np.zeros(len(table))
 
 
 def _check_consistent(model: Model, sizes: dict[str, int]) -> None:

@@ -13,6 +13,7 @@ from emgml.recording import Floats, Indices
 
 # Bounds the memory that one block's windows take.
 BLOCK_VALUES = 1 << 19
+PATTERN_FEATURES = ("logcov", "logamp")
 
 
 @dataclass(slots=True)
@@ -35,10 +36,20 @@ class Pipeline:
         return Framing.from_ms(self.front_end.output_rate, self.recipe.window_ms, self.recipe.step_ms)
 
     def column_count(self) -> int:
+        return sum(self._probe(name, 1.0).size for name in self.recipe.features)
+
+    def effort_direction(self) -> Floats:
+        """How the columns that show which muscles work move as effort doubles. Every other column is NaN."""
+        pattern = next((name for name in PATTERN_FEATURES if name in self.recipe.features), None)
+        changes = {name: self._probe(name, 2e6) - self._probe(name, 1e6) for name in set(self.recipe.features)}
+        return np.concatenate([changes[name] * (1 if name == pattern else np.nan) for name in self.recipe.features])
+
+    def _probe(self, feature: str, amplitude: float) -> Floats:
+        """One feature's row for a window of noise."""
         framing, noise = self.framing, self.gate.noise
-        silence = np.zeros((len(noise), framing.length))
-        windows = Windows(silence, np.zeros(1, np.int64), framing.length, framing.rate, noise, self.front_end.envelope)
-        return FeatureSet(self.recipe.features)(windows).shape[1]
+        samples = amplitude * noise[:, None] * np.random.default_rng(0).normal(size=(len(noise), framing.length))
+        windows = Windows(samples, np.zeros(1, np.int64), framing.length, framing.rate, noise, self.front_end.envelope)
+        return FeatureSet([feature])(windows)[0]
 
     def frames(self, samples: Floats) -> Frames:
         """Every window of a whole recording's samples, which must fill at least one."""

@@ -43,8 +43,10 @@ class Recipe:
             return self
         if self.uses_bands:
             names = "rms"
-        elif self.classifier == "distance" or channels > 4 * MANY_CHANNELS:
+        elif channels > 4 * MANY_CHANNELS:
             names = "logamp"
+        elif self.classifier == "distance":
+            names = "logcov"
         elif channels > MANY_CHANNELS:
             names = "logamp logcov"
         elif envelope:

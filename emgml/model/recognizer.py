@@ -9,14 +9,15 @@ from emgml.model.decision import BEGAN, CLASS, CONFIDENCE, IS_GESTURE, STRENGTH,
 from emgml.model.events import Event, Status
 from emgml.model.model import Model, timing_of
 from emgml.model.pipeline import Stream
-from emgml.recording import REST, Floats, as_samples
+from emgml.recording import Floats, as_samples, rest_number
 
 
 class Recognizer:
     """One stream's state. The events do not depend on how the samples are chunked."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, sensitivity: float) -> None:
         self._model = model
+        self._rule = model._rule.at(sensitivity)
         front_end, framing = model._pipeline.front_end, model._pipeline.framing
         self._decimation = front_end.decimation
         self._channels = len(model.channels)
@@ -73,8 +74,7 @@ class Recognizer:
     def _restart(self) -> None:
         model = self._model
         self._stream = Stream(model._pipeline)
-        rest = model.labels.index(REST) if REST in model.labels else -1
-        self._decider = Decider(model._rule, timing_of(model._pipeline), rest)
+        self._decider = Decider(self._rule, timing_of(model._pipeline), rest_number(model.labels))
         self._probabilities = np.zeros((1, len(model.labels)))
         self._origin = self._seen
 
@@ -93,8 +93,8 @@ class Recognizer:
         frames = self._stream.push(samples)
         if frames is None:
             return []
-        self._probabilities, strange = self._model._judge(frames.table)
-        decisions = self._decider.push(frames.ends, self._probabilities, strange, frames.gate)
+        self._probabilities, remoteness = self._model._judge(frames.table)
+        decisions = self._decider.push(frames.ends, self._probabilities, remoteness, frames.gate)
         if not len(decisions):
             return []
         ends = self._origin + frames.ends * self._decimation

@@ -10,16 +10,16 @@ from emgml.model.alignment import UNLABELLED
 from emgml.model.decision import CLASS, IS_GESTURE, WINDOW, Decider, DecisionRule, Timing
 from emgml.model.lessons import Lesson
 from emgml.model.scores import Evaluation, LiveScore, score_live
-from emgml.recording import REST, Floats
+from emgml.recording import Floats, rest_number
 
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """A lesson, with each window's probabilities and strangeness. A window that could not be held out has NaN."""
+    """A lesson, with each window's probabilities and remoteness. A window that could not be held out has NaN."""
 
     lesson: Lesson
     probabilities: Floats
-    strange: Floats
+    remoteness: Floats
 
 
 def score_windows(rehearsals: Sequence[Rehearsal], labels: tuple[str, ...]) -> Evaluation:
@@ -39,10 +39,10 @@ def score_windows(rehearsals: Sequence[Rehearsal], labels: tuple[str, ...]) -> E
 def rehearse(rule: DecisionRule, rehearsals: Sequence[Rehearsal], timing: Timing, labels: Sequence[str]) -> LiveScore:
     """What the live loop would say under `rule`, scored."""
     total = LiveScore()
-    rest = labels.index(REST) if REST in labels else -1
+    rest = rest_number(labels)
     for each in rehearsals:
         frames = each.lesson.frames
-        decisions = Decider(rule, timing, rest).push(frames.ends, each.probabilities, each.strange, frames.gate)
+        decisions = Decider(rule, timing, rest).push(frames.ends, each.probabilities, each.remoteness, frames.gate)
         gestures = [row for row in decisions.tolist() if row[IS_GESTURE]]
         said = [(int(frames.ends[int(row[WINDOW])]), labels[int(row[CLASS])]) for row in gestures]
         total += score_live(each.lesson.contractions, said, timing.rate)

@@ -111,11 +111,18 @@ def _encode(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
             key: _encode(part, f"{name}.{key}", arrays) for key, part in parts.items()
         }
     if isinstance(value, np.ndarray):
-        arrays[f"{name}.npy"] = value
+        arrays[f"{name}.npy"] = _halved(value)
         return f"{name}.npy"
     if isinstance(value, tuple):
         return [_encode(part, f"{name}.{index}", arrays) for index, part in enumerate(value)]
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _halved(array: np.ndarray) -> np.ndarray:
+    """The array in single precision, if that loses nothing."""
+    with np.errstate(over="ignore"):
+        single = array.astype(np.float32)
+    return single if array.dtype == np.float64 and np.array_equal(single, array) else array
 
 
 class _Reader:
@@ -155,7 +162,7 @@ class _Reader:
         content = io.BytesIO(self._archive.read(name))
         np.lib.format.read_magic(content)
         shape, fortran_order, stored = np.lib.format.read_array_header_1_0(content)
-        if fortran_order or stored.newbyteorder("=") != np.dtype(dtype) or len(shape) != len(dimensions):
+        if fortran_order or stored.kind != np.dtype(dtype).kind or len(shape) != len(dimensions):
             raise ValueError(f"{name} has the wrong type or shape")
         array: np.ndarray = np.frombuffer(content.getbuffer()[content.tell() :], stored).reshape(shape).astype(dtype)
         for dimension, size in zip(dimensions, array.shape, strict=True):

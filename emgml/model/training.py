@@ -14,19 +14,19 @@ from emgml.frontend.design import design_front_end
 from emgml.frontend.windows import Framing, quiet_amplitudes
 from emgml.model import checks
 from emgml.model.alignment import UNLABELLED, label_windows
+from emgml.model.judge import Judge, fit_judge
 from emgml.model.lessons import Course, Timeline, make_course
-from emgml.model.model import Model, strangeness, timing_of
+from emgml.model.model import Model, timing_of
 from emgml.model.pipeline import Pipeline
 from emgml.model.recipe import DEFAULT_STEP_MS, DEFAULT_WINDOW_MS, Recipe, choose_recipe
 from emgml.model.rehearsal import Rehearsal, score_windows
 from emgml.model.repetitions import assign_folds
 from emgml.model.tuning import starting_rule, tune_rule
-from emgml.recording import REST, Floats, Recording
+from emgml.recording import REST, Floats, Recording, rest_number
 
 FOLDS = 4
 MOST_EXAMPLES = 8000
 MOST_EXAMPLES_IN_A_FOLD = 3000
-REMEMBERED_EXAMPLES = 2500
 
 
 def train(
@@ -50,7 +50,7 @@ def train(
     recipe = choose_recipe(preset, features, asked)
     given = checks.as_recordings(recordings)
     labels = checks.class_labels(given)
-    given = _labelled(given)
+    given = checks.labelled(given)
     first = given[0]
 
     front_end = design_front_end([each.samples for each in given], first.rate, signal)
@@ -61,14 +61,14 @@ def train(
     gate, timelines = _survey(given, front_end, labels)
     pipeline = Pipeline(front_end, gate, recipe.with_features_for(len(first.channels), front_end.envelope))
     course = make_course(given, pipeline, labels, timelines)
-    rest = labels.index(REST) if REST in labels else -1
+    rest = rest_number(labels)
     examples = course.onset_examples(pipeline, rest) if recipe.from_onset else course.examples()
     require_every_class(examples, labels, recipe)
 
-    rehearsals = _hold_out(course, examples, pipeline.recipe)
+    rehearsals = _hold_out(course, examples, pipeline, rest)
+    judge = _calibrate(fit_judge(examples.thinned(MOST_EXAMPLES), pipeline, rest), examples, rehearsals, rest)
     rule = tune_rule(starting_rule(course, labels), rehearsals, timing_of(pipeline), labels)
-    fitted = pipeline.recipe.fit(examples.thinned(MOST_EXAMPLES))
-    warn_of_overlaps(fitted, labels)
+    warn_of_overlaps(judge.classifier, labels)
     return Model(
         labels=labels,
         channels=tuple(first.channels),
@@ -76,9 +76,9 @@ def train(
         layout=first.origin.layout,
         evaluation=score_windows(rehearsals, labels),
         _pipeline=pipeline,
-        _classifier=fitted,
+        _judge=judge,
         _rule=rule,
-        _memory=examples.thinned(REMEMBERED_EXAMPLES),
+        _memory=examples.remembered(),
     )
 
 
@@ -86,7 +86,7 @@ def require_every_class(examples: Examples, labels: Sequence[str], recipe: Recip
     counts = np.bincount(examples.classes, minlength=len(labels))
     if counts.min() < 2:
         raise EmgmlError(
-            f"{labels[counts.argmin()]!r} is never labelled for longer than one window of {recipe.window_ms:g} ms. "
+            f"{labels[int(counts.argmin())]!r} is never labelled for longer than one window of {recipe.window_ms:g} ms. "
             "Hold each gesture for a second or more, and check that --label names the label column."
         )
 
@@ -94,23 +94,11 @@ def require_every_class(examples: Examples, labels: Sequence[str], recipe: Recip
 def warn_of_overlaps(classifier: Classifier, labels: Sequence[str]) -> None:
     if isinstance(classifier, Bands) and (pairs := classifier.overlaps()):
         named = "; ".join(f"{labels[first]!r} and {labels[second]!r}" for first, second in pairs[:6])
+        more = "; and more" * (len(pairs) > 6)
         warn(
-            f"These bands overlap on every channel, so they may be confused: {named}{'; and more' * (len(pairs) > 6)}. "
+            f"These bands overlap on every channel, so they may be confused: {named}{more}. "
             "Move an electrode, repeat each gesture with the same effort, or narrow a band with `emgml bands`."
         )
-
-
-def _labelled(recordings: list[Recording]) -> list[Recording]:
-    """The recordings that have labels, which must share one set-up."""
-    labelled = [each for each in recordings if each.spans]
-    first = labelled[0]
-    for each in recordings:
-        if not each.spans:
-            warn(f"{each.name} has no labels, so it was left out of training.")
-            continue
-        other = first.origin.path or "the first recording"
-        checks.check_match(each.rate, len(each.channels), each.name, (first.rate, len(first.channels)), other)
-    return labelled
 
 
 def _survey(
@@ -134,7 +122,7 @@ def _survey(
     return learn_gate(noise, rest, weakest), timelines
 
 
-def _hold_out(course: Course, examples: Examples, recipe: Recipe) -> list[Rehearsal]:
+def _hold_out(course: Course, examples: Examples, pipeline: Pipeline, rest: int) -> list[Rehearsal]:
     """Judge each repetition with a classifier that was fitted without it."""
     folds = assign_folds(course.repetitions, FOLDS)
     classes = examples.class_count
@@ -146,11 +134,26 @@ def _hold_out(course: Course, examples: Examples, recipe: Recipe) -> list[Rehear
         others = examples[folds[examples.repetitions] != fold]
         if np.bincount(others.classes, minlength=classes).min() < 2:
             continue
-        fitted = recipe.fit(others.thinned(MOST_EXAMPLES_IN_A_FOLD))
+        judge = fit_judge(others.thinned(MOST_EXAMPLES_IN_A_FOLD), pipeline, rest)
         for each in rehearsals:
             rows = folds[each.lesson.repetitions] == fold
             if rows.any():
-                table = each.lesson.frames.table[rows]
-                each.probabilities[rows] = fitted.probabilities(table)
-                each.strange[rows] = strangeness(fitted, table)
+                each.probabilities[rows], each.remoteness[rows] = judge(each.lesson.frames.table[rows])
     return rehearsals
+
+
+def _calibrate(judge: Judge, examples: Examples, rehearsals: list[Rehearsal], rest: int) -> Judge:
+    """Measure remoteness, in the judge and in the rehearsals, from what is usual for a held-out repetition."""
+    if judge.familiarity is None:
+        return judge
+    classes = np.concatenate([each.lesson.classes for each in rehearsals])
+    probabilities = np.concatenate([each.probabilities for each in rehearsals])
+    remoteness = np.concatenate([each.remoteness for each in rehearsals])
+    known = (classes != rest) & ~np.isnan(probabilities[:, 0]) & (probabilities.argmax(axis=1) == classes)
+    usual = judge.guess_usual(examples)
+    for number in np.unique(classes[known]):
+        usual[number] = (np.median(remoteness[known & (classes == number)]) + np.median(remoteness[known])) / 2
+    for each in rehearsals:
+        gestures = np.where(np.arange(len(usual)) == rest, -1, each.probabilities)
+        each.remoteness[:] -= usual[gestures.argmax(axis=1)]
+    return judge.with_usual(usual)

@@ -6,26 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from emgml.classifiers.examples import STEADY
-from emgml.detection.gate import LEVEL, ONSET
+from emgml.detection.gate import ENVELOPE_S, LEVEL, ONSET
 from emgml.model.decision import DecisionRule, Timing
-from emgml.model.lessons import Course
+from emgml.model.lessons import Course, Lesson
 from emgml.model.rehearsal import Rehearsal, rehearse
 from emgml.model.scores import LiveScore
 from emgml.recording import REST
 
-CHOICES = {
-    "evidence_s": (0.025, 0.035, 0.05, 0.065, 0.08, 0.1, 0.14, 0.2, 0.3),
-    "toll": (0.15, 0.25, 0.35, 0.45, 0.55),
-    "release_s": (0.15, 0.3, 0.5, 0.8),
-    "recovery_s": (0.3, 0.6, 1.2),
-    "switch_s": (0.2, 0.3, 0.45),
-}
-# Prices, in errors for each 100 gestures. Waiting is nearly free until the delay can be felt.
-FELT_DELAY_MS = 230
-PRICE_OF_DELAY_MS = 0.12
-PRICE_OF_RELEASE_S = 10.0
-PRICE_OF_RECOVERY_S = 1.5
-PRICE_OF_SWITCH_S = 8.0
+# (toll, evidence_s), from hasty to patient.
+PATIENCE = (
+    *((0.3, 0.015), (0.4, 0.015), (0.5, 0.015), (0.55, 0.02), (0.55, 0.03)),
+    *((0.55, 0.045), (0.6, 0.06), (0.6, 0.09), (0.6, 0.14), (0.6, 0.22)),
+)
+RELEASES_S = (0.2, 0.35, 0.6, 1.0)
+# Prices, in errors for each 100 gestures. A few dozen repetitions show few errors, so patience is worth something in
+# itself, and waiting is free until the delay can be felt.
+WORTH_OF_PATIENCE = 3.3
+FELT_DELAY_MS = 260
+PRICE_OF_DOUBLED_DELAY = 40.0
+PRICE_OF_RELEASE_S = 12.0
+PRICE_OF_LOST_GESTURE = 1.6
+# Delay counts from when the level has come this far from rest to the hold, less the envelope's own lag.
+FELT_SHARE = 0.3
 FEWEST_CONTRACTIONS = 4
 MOST_CONTRACTIONS = 150
 # A gesture needs the gate if the gate was open for this share of its holds.
@@ -47,33 +49,42 @@ def starting_rule(course: Course, labels: Sequence[str]) -> DecisionRule:
 
 
 def tune_rule(rule: DecisionRule, rehearsals: list[Rehearsal], timing: Timing, labels: Sequence[str]) -> DecisionRule:
-    """Change one setting at a time while that lowers the cost. Holds with no onset teach nothing of timing."""
+    """The most patient rule that still feels quick, then the quickest release that keeps holds whole."""
     rehearsals = [each for each in rehearsals if not np.isnan(each.probabilities).any()]
     cued = sum(contraction.cued for each in rehearsals for contraction in each.lesson.contractions)
-    if cued < FEWEST_CONTRACTIONS or timing.from_onset:
+    if cued < FEWEST_CONTRACTIONS or timing.from_onset:  # holds with no onset teach nothing of timing
         return rule
-    rehearsals = rehearsals[:: -(-cued // MOST_CONTRACTIONS)]
-    scores: dict[tuple[float, ...], LiveScore] = {}
+    felt = [
+        replace(each, lesson=_as_felt(each.lesson, timing)) for each in rehearsals[:: -(-cued // MOST_CONTRACTIONS)]
+    ]
 
-    def score(candidate: DecisionRule) -> LiveScore:
-        key = tuple(getattr(candidate, name) for name in CHOICES)
-        if key not in scores:
-            scores[key] = rehearse(candidate, rehearsals, timing, labels)
-        return scores[key]
+    def cost_of_patience(step: int) -> float:
+        score = rehearse(replace(rule, toll=PATIENCE[step][0], evidence_s=PATIENCE[step][1]), felt, timing, labels)
+        doublings = np.inf if score.delay_ms is None else np.log2(max(1.0, score.delay_ms / FELT_DELAY_MS))
+        return _mistakes(score) + PRICE_OF_DOUBLED_DELAY * doublings - WORTH_OF_PATIENCE * step
 
-    def cost(candidate: DecisionRule) -> float:
-        # A few dozen repetitions show few errors, so near misses count too: those that a hastier rule would make.
-        hasty = replace(candidate, evidence_s=candidate.evidence_s / 2, switch_s=candidate.switch_s / 1.5)
-        delay_ms = score(candidate).delay_ms or 0.0
-        return (
-            (2 * score(candidate).errors + score(hasty).errors) / 3
-            + PRICE_OF_DELAY_MS * (max(0.0, delay_ms - FELT_DELAY_MS) + 0.05 * abs(delay_ms - FELT_DELAY_MS))
-            + PRICE_OF_RELEASE_S * candidate.release_s
-            + PRICE_OF_RECOVERY_S * candidate.recovery_s
-            + PRICE_OF_SWITCH_S * candidate.switch_s
-        )
+    toll, evidence_s = PATIENCE[min(range(len(PATIENCE)), key=cost_of_patience)]
+    candidates = [replace(rule, toll=toll, evidence_s=evidence_s, release_s=release_s) for release_s in RELEASES_S]
+    return min(
+        candidates,
+        key=lambda each: _mistakes(rehearse(each, felt, timing, labels)) + PRICE_OF_RELEASE_S * each.release_s,
+    )
 
-    for _ in range(2):
-        for name, values in CHOICES.items():
-            rule = min([rule, *(replace(rule, **{name: value}) for value in values)], key=cost)  # type: ignore[arg-type]
-    return rule
+
+def _mistakes(score: LiveScore) -> float:
+    return 100 * (PRICE_OF_LOST_GESTURE * (score.wrong + score.missed) + score.extra) / max(1, score.gestures)
+
+
+def _as_felt(lesson: Lesson, timing: Timing) -> Lesson:
+    """Each contraction starts when it can be felt, which in a slow movement is well after its onset."""
+    ends, level = lesson.frames.ends, lesson.frames.gate[:, LEVEL]
+    contractions = []
+    for each in lesson.contractions:
+        first, start, stop = np.searchsorted(ends, [each.start - timing.rate, each.start, each.cue_stop])
+        if first < start < stop:
+            before, held = np.median(level[first:start]), np.median(level[start:stop])
+            if held > 1.3 * before:
+                risen = start + np.argmax(level[start:stop] > before + FELT_SHARE * (held - before))
+                each = replace(each, start=max(each.start, int(ends[risen] - ENVELOPE_S * timing.rate)))
+        contractions.append(each)
+    return replace(lesson, contractions=contractions)

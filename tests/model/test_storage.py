@@ -83,7 +83,7 @@ def test_every_array_is_checked(trained, classifier, path):
         ("labels", ["rest", "fist"]),
         ("labels", ["rest", "fist", "fist"]),
         ("channels", ["ch1"]),
-        ("classifier.type", "Popen"),
+        ("judge.classifier.type", "Popen"),
         ("pipeline.front_end.rate", -1),
         ("pipeline.front_end.rate", "500"),
         ("pipeline.front_end.decimation", 0),
