@@ -1,11 +1,30 @@
 """The decorator for sample-by-sample loops: compiled by numba, cached on disk."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _ColdStart(event.Listener):
+    """Logs once when a kernel is not in the cache, so that a program can explain the wait."""
+
+    told = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("emgml."):
+            self.told = True
+            logging.getLogger("emgml").info("First start: compiling the signal path. Later starts are quick.")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _ColdStart())
 
 
 def kernel(function: Function) -> Function:

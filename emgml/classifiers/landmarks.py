@@ -21,7 +21,7 @@ from emgml.recording import Floats
 
 LANDMARKS = 600
 RIDGE = 1e-5
-MAIN_AXES = 96
+MAIN_AXES = 160
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import emgml
+from emgml.cli.adapt import adapt
 from emgml.cli.bands import bands
 from emgml.cli.demo import demo
 from emgml.cli.evaluate import evaluate
@@ -33,5 +34,5 @@ def _emgml(
     """Turn muscle signals (surface EMG) into gestures. To see it work, run: emgml demo"""
 
 
-for command in (demo, record, train, evaluate, predict, live, inspect, bands):
+for command in (demo, record, train, evaluate, predict, live, adapt, inspect, bands):
     app.command()(command)

@@ -4,6 +4,7 @@ Labels, channel names and paths come from users' files, so they are never taken 
 """
 
 import io
+import logging
 import os
 import sys
 import warnings
@@ -79,6 +80,11 @@ def discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), target)
 
 
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
 @contextmanager
 def plain_reporting() -> Iterator[None]:
     """Print our warnings as sentences, and turn a user's mistake into a message and exit status 2."""
@@ -92,6 +98,9 @@ def plain_reporting() -> Iterator[None]:
         else:
             show_other(message, category, *where, **options)
 
+    logger = logging.getLogger("emgml")
+    logger.setLevel(logging.INFO)
+    logger.handlers, logger.propagate = [_Teller()], False
     with warnings.catch_warnings():
         warnings.simplefilter("default", EmgmlWarning)
         warnings.showwarning = show

@@ -2,7 +2,7 @@
 
 from emgml.cli import options
 from emgml.cli.console import progress, say
-from emgml.cli.listening import listen
+from emgml.cli.listening import Announcer, listen
 
 NEXT_STEPS = """
 What to try next:
@@ -27,7 +27,7 @@ def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
     from emgml.sources.scenes import SCENES
     from emgml.sources.simulator import simulate
 
-    with progress("Training (the first run also compiles the signal path)"):
+    with progress("Training"):
         recording = simulate("fingers")
         model = train([recording])
     settings = SourceSettings(options.request_for(None, None, model=model), fast=fast, seconds=seconds)
@@ -37,6 +37,6 @@ def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
         print_evaluation(model.evaluation)
     say()
     say(f"Now live. The simulated person moves, in turn: {', '.join(SCENES['fingers'].gestures)}.")
-    listen(model, open_source("sim:fingers", settings), "the simulator", as_json=False)
+    listen(Announcer(model, as_json=False), open_source("sim:fingers", settings), "the simulator")
     for line in NEXT_STEPS.split("\n"):
         say(line)

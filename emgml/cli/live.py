@@ -1,13 +1,19 @@
 """emgml live"""
 
+from typing import Annotated
+
+import typer
+
 from emgml.cli import options
-from emgml.cli.listening import listen
+from emgml.cli.listening import Announcer, listen
 
 
 def live(
     model_path: options.ModelPath,
     source: options.SourceName,
     as_json: options.Json = False,
+    sensitivity: options.Sensitivity = 0.5,
+    strength: Annotated[bool, typer.Option("--strength", help="Print a held gesture's strength every 50 ms.")] = False,
     seconds: options.Seconds = None,
     fast: options.Fast = False,
     baud: options.Baud = options.DEFAULT_BAUD,
@@ -24,4 +30,5 @@ def live(
 
     model = load(model_path)
     settings = SourceSettings(options.request_for(rate, columns, label, model=model), baud, fast, seconds)
-    listen(model, open_source(source, settings), "standard input" if source == "-" else source, as_json)
+    announcer = Announcer(model, as_json, sensitivity, strength)
+    listen(announcer, open_source(source, settings), "standard input" if source == "-" else source)

@@ -42,6 +42,9 @@ SourceName = Annotated[
 ]
 Baud = Annotated[int, typer.Option("--baud", metavar="N", min=1, help="The serial port's speed.")]
 Fast = Annotated[bool, typer.Option("--fast", help="Run a file or the simulator as fast as possible.")]
+Sensitivity = Annotated[
+    float, _option("--sensitivity", "0..1", "Higher is quicker and misses less; lower is surer and rejects more.")
+]
 Seconds = Annotated[float | None, _option("--seconds", "N", "Stop after this much signal.")]
 
 

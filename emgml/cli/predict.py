@@ -16,6 +16,7 @@ def predict(
     model_path: options.ModelPath,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")],
     as_json: options.Json = False,
+    sensitivity: options.Sensitivity = 0.5,
     rate: options.Rate = None,
     columns: options.Columns = None,
     label: options.Label = None,
@@ -32,7 +33,7 @@ def predict(
     try:
         # On a terminal the events show the progress themselves.
         with nullcontext() if sys.stdout.isatty() else progress(f"Reading {file.name}"):
-            announcer = Announcer(model, as_json)
+            announcer = Announcer(model, as_json, sensitivity)
             for chunk in read_chunks(file, options.request_for(rate, columns, label, model=model)):
                 announcer.push(chunk)
         model.check_length(announcer.samples, str(file))

@@ -4,6 +4,7 @@ import numpy as np
 
 from emgml.features.amplitude import LOG_FLOOR
 from emgml.features.registry import Columns, feature
+from emgml.features.sums import CROSSING, LEAP, TURN, summed
 from emgml.frontend.windows import Windows
 from emgml.kernels import kernel
 from emgml.recording import Floats, Indices
@@ -13,25 +14,23 @@ DEAD_BAND = 1e-6
 WILLISON_THRESHOLD = 2.0
 AR_ORDER = 4
 
-_CROSSING, _TURN, _LEAP = range(3)
-
 
 @feature("zc")
 def zero_crossings(windows: Windows) -> Columns:
     """How often x[n] and x[n-1] have opposite signs (Hudgins et al., 1993)."""
-    return _counts(windows.samples, windows.starts, windows.length, _CROSSING, windows.noise, DEAD_BAND)
+    return summed(windows, CROSSING, threshold=DEAD_BAND)
 
 
 @feature("ssc")
 def slope_sign_changes(windows: Windows) -> Columns:
     """How often x[n] is above both its neighbours or below both (Hudgins et al., 1993)."""
-    return _counts(windows.samples, windows.starts, windows.length, _TURN, windows.noise, DEAD_BAND)
+    return summed(windows, TURN, threshold=DEAD_BAND)
 
 
 @feature("wamp")
 def willison_amplitude(windows: Windows) -> Columns:
     """How often |x[n] - x[n-1]| exceeds twice the channel's quiet amplitude."""
-    return _counts(windows.samples, windows.starts, windows.length, _LEAP, windows.noise, WILLISON_THRESHOLD)
+    return summed(windows, LEAP, threshold=WILLISON_THRESHOLD)
 
 
 @feature("skew")
@@ -49,28 +48,6 @@ def autoregression(windows: Windows) -> Columns:
     correlation = np.stack(lags, axis=2)
     toeplitz = correlation[..., np.abs(np.subtract.outer(range(AR_ORDER), range(AR_ORDER)))]
     return np.linalg.solve(toeplitz, correlation[..., 1:, None]).reshape(len(x), -1)
-
-
-@kernel
-def _counts(samples: Floats, starts: Indices, length: int, event: int, noise: Floats, share: float) -> Columns:
-    table = np.empty((len(starts), len(samples)))
-    for channel in range(len(samples)):
-        threshold = share * noise[channel]
-        bound = -threshold * threshold
-        for window, start in enumerate(starts):
-            x = samples[channel, start : start + length]
-            count = 0
-            if event == _CROSSING:
-                for n in range(length - 1):
-                    count += x[n] * x[n + 1] < bound
-            elif event == _TURN:
-                for n in range(length - 2):
-                    count += (x[n + 1] - x[n]) * (x[n + 2] - x[n + 1]) < bound
-            else:
-                for n in range(length - 1):
-                    count += abs(x[n + 1] - x[n]) > threshold
-            table[window, channel] = count
-    return table
 
 
 @kernel

@@ -1,6 +1,8 @@
 """The features of a whole recording."""
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -8,11 +10,12 @@ from emgml.errors import EmgmlError
 from emgml.features.registry import Columns, FeatureSet
 from emgml.frontend.conditioner import LARGEST_VALUE, Conditioner
 from emgml.frontend.quality import count_missing, warn_of_missing
-from emgml.frontend.windows import Framing, Windower, quiet_amplitudes
+from emgml.frontend.windows import Framing, Windows, quiet_amplitudes
 from emgml.recording import Floats, Recording
 
 # Small enough to stay in the processor's cache.
-BLOCK_VALUES = 1 << 15
+BLOCK_VALUES = 1 << 17
+MOST_THREADS = 4
 NOISE_PROBES = 200
 
 
@@ -55,21 +58,28 @@ def _tabulate(samples: Floats, framing: Framing, features: FeatureSet, envelope:
     probes = np.concatenate([samples[at : at + framing.length] for at in range(0, len(samples), stride)])
     if not _is_whole(probes):
         return None
-    windower = Windower(framing, quiet_amplitudes([probes.T], framing.rate), envelope)
-    size = max(framing.length, BLOCK_VALUES // samples.shape[1])
-    table, filled = None, 0
-    for start in range(0, len(samples), size):
-        block = samples[start : start + size]
-        if not _is_whole(block):
-            return None
-        if windows := windower.push(block.T):
-            part = features(windows)
-            if table is None:
-                table = np.empty((framing.count(len(samples)), part.shape[1]))
-            table[filled : filled + len(part)] = part
-            filled += len(part)
-    return table
+    noise, count = quiet_amplitudes([probes.T], framing.rate), framing.count(len(samples))
+    each = max(1, BLOCK_VALUES // (samples.shape[1] * framing.step))
+
+    def rows(first: int, stop: int) -> Columns | None:
+        block = samples[first * framing.step : (stop - 1) * framing.step + framing.length].T.copy()
+        starts = np.arange(stop - first, dtype=np.int64) * framing.step
+        whole = _is_whole(block)
+        return features(Windows(block, starts, framing.length, framing.rate, noise, envelope)) if whole else None
+
+    def fill(first: int) -> bool:
+        part = rows(first, min(first + each, count))
+        if part is not None:
+            table[first : first + each] = part
+        return part is not None
+
+    sample_row = rows(0, 1)
+    if sample_row is None:
+        return None
+    table = np.empty((count, sample_row.shape[1]))
+    with ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1)) as pool:  # the kernels release the GIL
+        return table if all(pool.map(fill, range(0, count, each))) else None
 
 
 def _is_whole(samples: Floats) -> bool:
-    return bool(samples.min() > -LARGEST_VALUE and samples.max() < LARGEST_VALUE)  # NaN fails both
+    return bool(np.einsum("ij,ij->", samples, samples) < LARGEST_VALUE**2)  # one quick pass; NaN fails too

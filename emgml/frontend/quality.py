@@ -75,7 +75,8 @@ class SignalWatch:
         if count_missing(self._recent):
             return False
         self._blocks.append(measure_blocks(self._recent, self._rate))
-        low, high = np.percentile(self._recent, [2, 98], axis=0)
+        thinned = self._recent[:: max(1, len(self._recent) // 200)]
+        low, high = np.percentile(thinned, [2, 98], axis=0)
         self._low, self._high = np.minimum(self._low, low), np.maximum(self._high, high)
         rises_from_zero = self._low.min() >= 0 and np.median(self._high - 1.5 * self._low) > 0
         return bool(rises_from_zero) and describes_envelope(self._blocks)

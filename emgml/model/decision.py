@@ -26,8 +26,9 @@ TELLING_STRENGTH = 0.4
 BORDER_WIDTH = 0.25
 UNKNOWN_TOLL = 0.15
 UNKNOWN_EVIDENCE_S = 0.08
-# How much of the extra evidence after a release a repeat of the same gesture needs.
+# How much of a switch's extra evidence is needed to repeat a gesture at once, or to name what began as unknown.
 REPEAT_SHARE = 0.2
+AFTER_UNKNOWN_SHARE = 0.6
 DEFAULT_SENSITIVITY = 0.5
 
 
@@ -47,7 +48,7 @@ class DecisionRule:
     switch_s: float = 0.25
     release_s: float = 0.2
     recovery_s: float = 0.8
-    border: float = 0.85
+    border: float = 1.0
 
     def __post_init__(self) -> None:
         if min(self.evidence_s, self.switch_s, self.release_s) <= 0 or self.recovery_s < 0:
@@ -62,10 +63,10 @@ class DecisionRule:
         eagerness = 2 * (sensitivity - DEFAULT_SENSITIVITY)
         return replace(
             self,
-            toll=self.toll - 0.25 * max(eagerness, eagerness / 3),
-            evidence_s=self.evidence_s * 5**-eagerness,
-            switch_s=self.switch_s * 2**-eagerness,
-            border=self.border * (8 if eagerness > 0 else 3) ** eagerness,
+            toll=self.toll - 0.25 * max(eagerness, 0),
+            evidence_s=self.evidence_s * 3**-eagerness,
+            switch_s=self.switch_s * 2 ** -max(eagerness, 0),
+            border=self.border * (6 if eagerness > 0 else 2.5) ** eagerness,
         )
 
 
@@ -215,7 +216,9 @@ def _weigh(resting: float, end: int, gate: Floats, full_levels: Floats, tallies:
         if number == unknown:
             needed = UNKNOWN_EVIDENCE_S if state.held == NOTHING else 3 * state.switch_s
         else:
-            caution = 1.0 if state.held != NOTHING else recovering * (REPEAT_SHARE if number == state.last else 1.0)
+            caution = recovering * (REPEAT_SHARE if number == state.last else 1.0)
+            if state.held != NOTHING:
+                caution = AFTER_UNKNOWN_SHARE if state.held == unknown else 1.0
             needed = state.evidence_s + caution * max(0.0, state.switch_s - state.evidence_s)
         if evidence[number] >= needed and share == best:
             chosen = number

@@ -14,12 +14,16 @@ from emgml.classifiers.discriminant import Scatter
 from emgml.classifiers.examples import STARTING, Examples, group_means
 from emgml.errors import EmgmlError
 from emgml.kernels import kernel
+from emgml.model.effort import Effort
 from emgml.recording import Floats, Indices
 
 # The share of a change in overall effort that the pattern view ignores.
 EFFORT = 0.7
 PATTERN_WEIGHT = 0.4
-MOST_REPETITIONS = 24
+# A gesture is still itself when made harder or more gently than it was taught, by these doublings of effort.
+EFFORT_DOUBLINGS = 0.7
+OTHER_EFFORTS = (-1.4, -0.7, 0.0, 0.7, 1.4)
+MOST_REPETITIONS = 16
 
 
 @dataclass(frozen=True)
@@ -47,12 +51,11 @@ class Familiarity:
         )
 
 
-def fit_familiarity(examples: Examples, rest: int, effort: Floats) -> Familiarity:
-    """`effort` is how the pattern's columns move as effort doubles, and NaN in every other column."""
-    scatter = Scatter.of(examples)
+def fit_familiarity(examples: Examples, rest: int, effort: Effort) -> Familiarity:
+    scatter = Scatter.of(effort.varied(examples, rest, EFFORT_DOUBLINGS))
     discriminants = (scatter.discriminants() * scatter.scaling.gain[:, None]).T
-    pattern = ~np.isnan(effort)
-    direction = effort[pattern] / max(float(np.linalg.norm(effort[pattern])), 1e-12)
+    pattern = effort.pattern
+    direction = effort.step[pattern] / max(float(np.linalg.norm(effort.step[pattern])), 1e-12)
     muscles = np.zeros((len(direction), len(pattern)))
     # A covariance's off-diagonal terms, which effort leaves alone, stand twice in its matrix.
     muscles[:, pattern] = np.diag(np.where(direction > 1e-3, 1, np.sqrt(2))) - EFFORT * np.outer(direction, direction)
@@ -64,8 +67,10 @@ def fit_familiarity(examples: Examples, rest: int, effort: Floats) -> Familiarit
         rows = gestures.classes == number
         cells[rows, 2] = np.unique(cells[rows, 2], return_inverse=True)[1] % MOST_REPETITIONS
     distinct, groups = np.unique(cells, axis=0, return_inverse=True)
-    points = (group_means(gestures.table, groups.ravel(), gestures.weights)) @ views.T
-    return Familiarity(views, len(discriminants), points, distinct[:, 0].copy(), np.zeros(examples.class_count), rest)
+    means = group_means(gestures.table, groups.ravel(), gestures.weights)
+    points = np.concatenate([effort.scaled(means, doublings) for doublings in OTHER_EFFORTS]) @ views.T
+    owners = np.tile(distinct[:, 0], len(OTHER_EFFORTS))
+    return Familiarity(views, len(discriminants), points, owners, np.zeros(examples.class_count), rest)
 
 
 @kernel

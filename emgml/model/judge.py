@@ -8,11 +8,14 @@ from emgml.classifiers import Classifier
 from emgml.classifiers.distance import Targets
 from emgml.classifiers.examples import Examples
 from emgml.classifiers.thresholds import Bands
+from emgml.model.effort import Effort
 from emgml.model.familiarity import Familiarity, fit_familiarity
 from emgml.model.pipeline import Pipeline
 from emgml.recording import Floats
 
 OUTSIDE = 1e6
+# People teach at one effort and play at another, so the classifier sees each gesture at several.
+EFFORT_DOUBLINGS = 0.3
 UNSEEN_MARGIN = 1.0
 
 
@@ -42,7 +45,10 @@ class Judge:
 
 
 def fit_judge(examples: Examples, pipeline: Pipeline, rest: int, previous: Judge | None = None) -> Judge:
-    classifier = pipeline.recipe.fit(examples, previous.classifier if previous else None)
-    if isinstance(classifier, Targets | Bands) or pipeline.recipe.from_onset:
-        return Judge(classifier, None)
-    return Judge(classifier, fit_familiarity(examples, rest, pipeline.effort_direction()))
+    recipe, envelope, start = pipeline.recipe, pipeline.front_end.envelope, previous.classifier if previous else None
+    if recipe.uses_bands or recipe.classifier == "distance" or recipe.from_onset:
+        return Judge(recipe.fit(examples, envelope, start), None)
+    effort = Effort.of(pipeline)
+    # With a channel or two, effort may be all that tells two gestures apart.
+    varied = effort.varied(examples, rest, EFFORT_DOUBLINGS) if len(pipeline.gate.noise) > 2 else examples
+    return Judge(recipe.fit(varied, envelope, start), fit_familiarity(examples, rest, effort))

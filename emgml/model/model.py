@@ -1,6 +1,7 @@
 """A trained model: everything that shaped it, as plain values and arrays."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -83,6 +84,12 @@ class Model:
         from emgml.model.recognizer import Recognizer
 
         return Recognizer(self, sensitivity)
+
+    def adapt(self, recordings: Recording | Iterable[Recording]) -> "Model":
+        """A new model, for electrodes that have been put on again. Labelled recordings can also add a gesture."""
+        from emgml.model.adaptation import adapt
+
+        return adapt(self, recordings)
 
     @property
     def bands(self) -> dict[str, dict[str, tuple[float, float]]]:

@@ -13,7 +13,6 @@ from emgml.recording import Floats, Indices
 
 # Bounds the memory that one block's windows take.
 BLOCK_VALUES = 1 << 19
-PATTERN_FEATURES = ("logcov", "logamp")
 
 
 @dataclass(slots=True)
@@ -36,15 +35,9 @@ class Pipeline:
         return Framing.from_ms(self.front_end.output_rate, self.recipe.window_ms, self.recipe.step_ms)
 
     def column_count(self) -> int:
-        return sum(self._probe(name, 1.0).size for name in self.recipe.features)
+        return sum(self.probe(name, 1.0).size for name in self.recipe.features)
 
-    def effort_direction(self) -> Floats:
-        """How the columns that show which muscles work move as effort doubles. Every other column is NaN."""
-        pattern = next((name for name in PATTERN_FEATURES if name in self.recipe.features), None)
-        changes = {name: self._probe(name, 2e6) - self._probe(name, 1e6) for name in set(self.recipe.features)}
-        return np.concatenate([changes[name] * (1 if name == pattern else np.nan) for name in self.recipe.features])
-
-    def _probe(self, feature: str, amplitude: float) -> Floats:
+    def probe(self, feature: str, amplitude: float) -> Floats:
         """One feature's row for a window of noise."""
         framing, noise = self.framing, self.gate.noise
         samples = amplitude * noise[:, None] * np.random.default_rng(0).normal(size=(len(noise), framing.length))

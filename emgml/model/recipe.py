@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from emgml.classifiers import FITTERS, Classifier
 from emgml.classifiers.examples import Examples
+from emgml.classifiers.forest import fit_forest
 from emgml.classifiers.mlp import HIDDEN_UNITS, Network, fit_mlp
 from emgml.errors import EmgmlError, unknown_name
 from emgml.features.registry import FeatureSet
@@ -50,12 +51,14 @@ class Recipe:
         elif channels > MANY_CHANNELS:
             names = "logamp logcov"
         elif envelope:
-            names = "logamp rootamp halves logcov"
+            names = "logamp rootamp trend share logcov"
         else:
             names = "logamp rootamp logbands skew logcov"
         return replace(self, features=tuple(names.split()))
 
-    def fit(self, examples: Examples, previous: Classifier | None = None) -> Classifier:
+    def fit(self, examples: Examples, envelope: bool, previous: Classifier | None = None) -> Classifier:
+        if self.classifier == "auto" and envelope:
+            return fit_forest(examples)
         if self.classifier == "mlp":
             return fit_mlp(examples, self.hidden_units, self.seed, previous if isinstance(previous, Network) else None)
         return FITTERS[self.classifier](examples)

@@ -119,10 +119,10 @@ def _encode(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
 
 
 def _halved(array: np.ndarray) -> np.ndarray:
-    """The array in single precision, if that loses nothing."""
+    """The array in 32 bits, if that loses nothing."""
     with np.errstate(over="ignore"):
-        single = array.astype(np.float32)
-    return single if array.dtype == np.float64 and np.array_equal(single, array) else array
+        single = array.astype(f"{array.dtype.kind}4")
+    return single if np.array_equal(single, array) else array
 
 
 class _Reader:

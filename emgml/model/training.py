@@ -85,8 +85,9 @@ def train(
 def require_every_class(examples: Examples, labels: Sequence[str], recipe: Recipe) -> None:
     counts = np.bincount(examples.classes, minlength=len(labels))
     if counts.min() < 2:
+        scarce = labels[int(counts.argmin())]
         raise EmgmlError(
-            f"{labels[int(counts.argmin())]!r} is never labelled for longer than one window of {recipe.window_ms:g} ms. "
+            f"{scarce!r} is never labelled for longer than one window of {recipe.window_ms:g} ms. "
             "Hold each gesture for a second or more, and check that --label names the label column."
         )
 

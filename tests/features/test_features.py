@@ -46,8 +46,15 @@ def test_against_a_value_worked_by_hand(name, expected):
     np.testing.assert_allclose(value(name, X), expected)
 
 
-def test_halves_of_an_odd_window_leave_out_its_middle():
-    np.testing.assert_allclose(value("halves", [1.0, -3, 50, 4, -6]), np.log([2.1, 5.1]))
+def test_the_trend_of_an_odd_window_leaves_its_middle_out_of_the_halves():
+    x = [1.0, -3, 50, 4, -6]
+    np.testing.assert_allclose(value("trend", x), np.log([1.1, 2.1, 5.1, 6.1, np.std(x, ddof=1) + 0.1]))
+
+
+def test_share_of_effort():
+    samples = np.array([[3.0, -3, 3, -3], [1, -1, 1, -1]])
+    windows = Windows(samples, np.zeros(1, np.int64), 4, 1000.0, noise=np.array([1.0, 0.5]))
+    np.testing.assert_allclose(FeatureSet(["share"])(windows), np.sqrt([[3 / 2.55, 2 / 2.55]]))
 
 
 @pytest.mark.parametrize(("length", "bins"), [(6, 7), (120, 30)])
@@ -91,7 +98,7 @@ def test_logcov_against_scipys_matrix_logarithm(rate, copies):
     np.testing.assert_allclose(value("logcov", x, rate), expected[np.triu_indices(3 * copies)], atol=1e-9)
 
 
-@pytest.mark.parametrize("name", sorted(FEATURES.keys() - {"logcov"}))
+@pytest.mark.parametrize("name", sorted(FEATURES.keys() - {"logcov", "share"}))
 def test_columns_go_channel_by_channel(name):
     x = bursts(0.2, [], 200, channels=3) * [1, 3, 9]
     np.testing.assert_allclose(value(name, x), np.concatenate([value(name, channel) for channel in x.T]))

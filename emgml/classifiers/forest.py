@@ -1,0 +1,104 @@
+"""The default classifier for envelopes: the landmark regression, averaged with a forest of extremely randomised trees.
+
+An envelope has no spectrum to go by, and its weak channels sit on the ADC's lowest steps. Trees make use of such steps,
+which a smooth kernel blurs.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from emgml.classifiers.arithmetic import affine
+from emgml.classifiers.examples import Examples, Scaling
+from emgml.classifiers.landmarks import Landmarks, fit_landmarks
+from emgml.errors import EmgmlError
+from emgml.kernels import kernel
+from emgml.recording import Floats, Indices
+
+TREES = 60
+SMALLEST_LEAF = 6
+# Inputs are rounded to this share of their spread, so that a change of unit cannot tip a split.
+GRAIN = 1 / 1024
+
+
+@dataclass(frozen=True)
+class Forest:
+    """Trees that split on the features and the first `axes` of the landmarks' projection.
+
+    A row goes to a node's first `children` if its input `splits` is at most `thresholds`. A leaf has a split of -1,
+    and its first child is a row of `votes`.
+    """
+
+    landmarks: Landmarks
+    axes: int
+    centre: Annotated[Floats, "tree_inputs"]
+    gain: Annotated[Floats, "tree_inputs"]
+    roots: Annotated[Indices, "trees"]
+    splits: Annotated[Indices, "nodes"]
+    thresholds: Annotated[Floats, "nodes"]
+    children: Annotated[Indices, "nodes 2"]
+    votes: Annotated[Floats, "leaves classes"]
+
+    def __post_init__(self) -> None:
+        nodes, inner, (rows, columns) = len(self.splits), self.splits >= 0, self.landmarks.projection.shape
+        leaves, later = self.children[~inner, 0], self.children[inner]
+        if not (
+            0 <= self.axes <= rows
+            and len(self.centre) == columns + self.axes > self.splits.max(initial=0)
+            and np.all((self.roots >= 0) & (self.roots < nodes))
+            and np.all((later > np.flatnonzero(inner)[:, None]) & (later < nodes))
+            and np.all((leaves >= 0) & (leaves < len(self.votes)))
+        ):
+            raise EmgmlError("its trees do not hold together")
+
+    def probabilities(self, table: Floats) -> Floats:
+        inputs = np.round((_inputs(table, self.landmarks, self.axes) - self.centre) * self.gain)
+        votes = _vote(inputs, self.roots, self.splits, self.thresholds, self.children, self.votes)
+        return (votes + self.landmarks.probabilities(table)) / 2
+
+
+def fit_forest(examples: Examples) -> Forest:
+    from sklearn.ensemble import ExtraTreesClassifier
+
+    landmarks = fit_landmarks(examples)
+    axes = min(2 * examples.class_count, len(landmarks.projection))
+    inputs = _inputs(examples.table, landmarks, axes)
+    scaling = Scaling.of(inputs)
+    gain = scaling.gain / GRAIN
+    forest = ExtraTreesClassifier(TREES, min_samples_leaf=min(SMALLEST_LEAF, 1 + len(inputs) // 200), random_state=0)
+    # Whole weights, so that ties between splits are exact in any unit.
+    weights = np.ceil(16 * len(examples) * examples.balanced_weights() + 1e-6)
+    forest.fit(np.round((inputs - scaling.centre) * gain), examples.classes, weights)
+
+    trees = [each.tree_ for each in forest.estimators_]
+    roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])], dtype=np.int64)
+    splits = np.maximum(np.concatenate([tree.feature for tree in trees]), -1).astype(np.int64)
+    children = np.concatenate(
+        [np.c_[tree.children_left, tree.children_right] + root for tree, root in zip(trees, roots, strict=True)]
+    )
+    votes, rows = np.unique(
+        np.concatenate([tree.value[:, 0] for tree in trees])[splits < 0], axis=0, return_inverse=True
+    )
+    children[splits < 0] = rows.reshape(-1, 1)
+    thresholds = np.floor(np.concatenate([tree.threshold for tree in trees]))
+    return Forest(landmarks, axes, scaling.centre, gain, roots, splits, thresholds, children.astype(np.int64), votes)
+
+
+def _inputs(table: Floats, landmarks: Landmarks, axes: int) -> Floats:
+    return np.concatenate([table, affine(table, landmarks.projection[:axes], landmarks.shift[:axes])], axis=1)
+
+
+@kernel
+def _vote(
+    inputs: Floats, roots: Indices, splits: Indices, thresholds: Floats, children: Indices, votes: Floats
+) -> Floats:
+    result = np.zeros((len(inputs), votes.shape[1]))
+    for root in roots:
+        for row in range(len(inputs)):
+            node = root
+            while splits[node] >= 0:
+                node = children[node, 0 if inputs[row, splits[node]] <= thresholds[node] else 1]
+            for number in range(votes.shape[1]):
+                result[row, number] += votes[children[node, 0], number] / len(roots)
+    return result

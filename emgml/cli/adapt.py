@@ -1,0 +1,37 @@
+"""emgml adapt"""
+
+from emgml.cli import options, teaching
+from emgml.cli.console import plain, progress, say
+
+
+def adapt(
+    model_path: options.ModelPath,
+    files: teaching.Files,
+    out: teaching.Out,
+    rate: options.Rate = None,
+    columns: options.Columns = None,
+    label: options.Label = None,
+    rest: options.Rest = None,
+) -> None:
+    """Update a model after the electrodes have moved, or add a gesture.
+
+    Give one labelled repetition of each gesture, or half a minute of unlabelled use.
+    """
+    from emgml.model.model import load
+
+    teaching.check_out(out)
+    model = load(model_path)
+    recordings = options.read_files(files, rate, columns, label, rest, model=model)
+    labelled = sum(each.seconds for each in recordings if each.spans)
+    unlabelled = sum(each.seconds for each in recordings if not each.spans)
+    with progress("Adapting"):
+        adapted = model.adapt(recordings)
+    adapted.save(out)
+    if adapted is not model:
+        say(f"Adapted from {labelled:.0f} s of labelled and {unlabelled:.0f} s of unlabelled signal.")
+    if added := adapted.labels[len(model.labels) :]:
+        say(f"Added: {', '.join(map(plain, added))}.")
+    before, after = (each._pipeline.front_end.order.tolist() for each in (model, adapted))
+    if before != after:
+        say(f"The ring has moved: {model.channels[after[0]]} now lies where {model.channels[before[0]]} was.")
+    say(f"Saved {out}{'' if adapted is not model else ', unchanged'}.")

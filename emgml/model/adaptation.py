@@ -1,0 +1,141 @@
+"""Bring a model up to date from a little labelled or unlabelled data."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from emgml.classifiers.examples import Examples
+from emgml.errors import EmgmlError, warn
+from emgml.model import checks
+from emgml.model.alignment import UNLABELLED
+from emgml.model.judge import fit_judge
+from emgml.model.lessons import make_course
+from emgml.model.model import Model
+from emgml.model.pipeline import Pipeline
+from emgml.model.placement import Atlas, class_means, turns
+from emgml.model.training import MOST_EXAMPLES, require_every_class, warn_of_overlaps
+from emgml.model.tuning import starting_rule
+from emgml.recording import MAX_CLASSES, REST, Floats, Recording, rest_number
+
+# One gesture on a turned ring looks like another gesture on a ring that has not moved, so it takes several to tell.
+GESTURES_WITH_LABELS = 2
+GESTURES_WITHOUT_LABELS = 3
+TURN_MARGIN = 0.95
+PROBE_WINDOWS = 600
+# The share of each class's weight that goes to the new examples.
+NEW_SHARE = 0.5
+# The old repetitions still show how a gesture varies, so less of a margin is needed than with one repetition alone.
+KNOWN_MARGIN = 0.5
+
+
+def adapt(model: Model, recordings: Recording | Iterable[Recording]) -> Model:
+    given = checks.as_recordings(recordings)
+    for each in given:
+        model.check(each.rate, len(each.channels), each.name)
+        model.check_length(len(each.samples), each.name)
+    checks.warn_of_faults(given, model._pipeline.front_end.envelope)
+    if labelled := [each for each in given if each.spans]:
+        model = _from_labelled(model, labelled)
+    if unlabelled := [each for each in given if not each.spans]:
+        model = _from_unlabelled(model, unlabelled)
+    return model
+
+
+def _from_labelled(model: Model, recordings: list[Recording]) -> Model:
+    taught = dict.fromkeys(span.label for each in recordings for span in each.spans)
+    labels = (*model.labels, *(label for label in taught if label not in model.labels))
+    if len(labels) > MAX_CLASSES:
+        raise EmgmlError(f"The model would have over {MAX_CLASSES} classes. Check that --label names the label column.")
+    known = sum(label != REST and label in model.labels for label in taught)
+    placed = known >= min(GESTURES_WITH_LABELS, _gesture_count(model))
+    if labels == model.labels and not placed:
+        return _unchanged(model, known)
+
+    pipeline, atlas = model._pipeline, Atlas.of(model._memory)
+    if placed:
+        probes = [make_course(recordings, each, labels).examples() for each in _probes(pipeline, recordings)]
+        misfits = [atlas.misfit(each[each.classes < len(model.labels)]) for each in probes if len(each)]
+        pipeline = turns(pipeline)[_best_turn(misfits or [0.0])]
+    course = make_course(recordings, pipeline, labels)
+    fresh = course.onset_examples(pipeline, rest_number(labels)) if pipeline.recipe.from_onset else course.examples()
+    require_every_class(Examples.joined([model._memory, fresh]), labels, pipeline.recipe)
+
+    added, rule = starting_rule(course, labels), model._rule
+    seen, old = np.isin(np.arange(len(labels)), fresh.classes), len(model.labels)
+    gated = np.r_[rule.gated & np.where(seen, added.gated, 1)[:old], added.gated[old:]]
+    full_levels = np.where(seen, added.full_levels, np.r_[rule.full_levels, added.full_levels[old:]])
+    if REST not in labels:
+        gated[:] = 1
+    grown = replace(model, labels=labels, _pipeline=pipeline, _rule=replace(rule, gated=gated, full_levels=full_levels))
+    return _refitted(grown, fresh, atlas, shift=placed)
+
+
+def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
+    atlas, rest = Atlas.of(model._memory), rest_number(model.labels)
+    candidates = turns(model._pipeline)
+    misfits = [atlas.settle(_table(each, recordings))[1] for each in _probes(model._pipeline, recordings)]
+    for turn in dict.fromkeys([_best_turn(misfits), 0]):
+        pipeline = candidates[turn]
+        table = _table(pipeline, recordings)
+        classes = atlas.guess(table, pipeline.framing.step / pipeline.framing.rate)
+        gestures = len(set(classes.tolist()) - {UNLABELLED, rest})
+        if gestures >= max(2, min(GESTURES_WITHOUT_LABELS, _gesture_count(model))):
+            break
+    else:
+        return _unchanged(model, gestures)
+    sure = classes != UNLABELLED
+    repetitions = np.cumsum(np.diff(classes, prepend=classes[0]) != 0)[sure]
+    fresh = replace(Examples.plain(table[sure], classes[sure]), repetitions=repetitions)
+    return _refitted(replace(model, _pipeline=pipeline), fresh, atlas, shift=True)
+
+
+def _refitted(model: Model, fresh: Examples, atlas: Atlas, shift: bool) -> Model:
+    """Refit on the fresh examples and the remembered ones, which with `shift` first move as the classes have moved."""
+    memory, count = model._memory, len(model.labels)
+    if shift:
+        shared = fresh[fresh.classes < len(atlas.means)]
+        table = memory.table + (class_means(shared) - atlas.means[np.unique(shared.classes)]).mean(axis=0)
+        memory = replace(memory, table=np.maximum(table, 0) if model._pipeline.recipe.uses_bands else table)
+    fresh = replace(fresh, repetitions=fresh.repetitions + memory.repetitions.max() + 1)
+    examples = Examples.joined([_weighing(memory, 1 - NEW_SHARE), _weighing(fresh, NEW_SHARE)])
+    judge = fit_judge(examples.thinned(MOST_EXAMPLES), model._pipeline, rest_number(model.labels), model._judge)
+    if before := model._judge.familiarity:
+        usual = np.pad(before.usual, (0, count - len(before.usual)), constant_values=before.usual.max())
+        judge = judge.with_usual(np.maximum(usual, judge.guess_usual(examples) - KNOWN_MARGIN))
+    warn_of_overlaps(judge.classifier, model.labels)
+    return replace(model, evaluation=None, _judge=judge, _memory=examples.remembered())
+
+
+def _weighing(examples: Examples, total: float) -> Examples:
+    """The examples, with each class's weights adding up to `total`."""
+    sums = np.bincount(examples.classes, examples.weights)
+    return replace(examples, weights=total * examples.weights / sums[examples.classes])
+
+
+def _gesture_count(model: Model) -> int:
+    return sum(label != REST for label in model.labels)
+
+
+def _unchanged(model: Model, gestures: int) -> Model:
+    """Fresh examples of a class or two would draw every other class's windows to them."""
+    warn(
+        f"The recordings show {gestures} of the model's {_gesture_count(model)} gestures, too few to tell how the "
+        "electrodes have moved, so the model is unchanged. Make each gesture once or more, and label them if you can."
+    )
+    return model
+
+
+def _probes(pipeline: Pipeline, recordings: Sequence[Recording]) -> list[Pipeline]:
+    """Each turn of the pipeline, with windows far enough apart to try them all quickly."""
+    step_ms = max(pipeline.recipe.step_ms, 1000 * sum(each.seconds for each in recordings) / PROBE_WINDOWS)
+    return turns(replace(pipeline, recipe=replace(pipeline.recipe, step_ms=min(step_ms, 1000))))
+
+
+def _best_turn(misfits: list[float]) -> int:
+    best = int(np.argmin(misfits))
+    return best if misfits[best] < TURN_MARGIN * misfits[0] else 0
+
+
+def _table(pipeline: Pipeline, recordings: Sequence[Recording]) -> Floats:
+    return np.concatenate([pipeline.frames(each.samples).table for each in recordings])
