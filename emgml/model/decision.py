@@ -66,7 +66,7 @@ class DecisionRule:
             toll=self.toll - 0.25 * max(eagerness, 0),
             evidence_s=self.evidence_s * 3**-eagerness,
             switch_s=self.switch_s * 2 ** -max(eagerness, 0),
-            border=self.border * (6 if eagerness > 0 else 2.5) ** eagerness,
+            border=self.border * (6 if eagerness > 0 else 1.6) ** eagerness,
         )
 
 
@@ -208,6 +208,8 @@ def _weigh(resting: float, end: int, gate: Floats, full_levels: Floats, tallies:
     chosen = NOTHING
     for number, share in enumerate(shares):
         gain = share - (second if share == best else best) - (UNKNOWN_TOLL if number == unknown else state.toll)
+        if number == unknown and end - state.length // 2 < gate[ONSET] + state.step:
+            gain = 0.0  # a window that is still half rest looks strange whatever the gesture
         if gain > 0:
             gain *= _telling(gate, full_levels[number] if number < unknown else full_levels.mean())
         evidence[number] = 0.0 if number == state.held else max(0.0, evidence[number] + gain * step_s)
