@@ -114,8 +114,8 @@ def test_the_command_line_passes_on_sensitivity_and_prints_strength(steady_model
     steady_model.save(tmp_path / "m.emgml")
     samples = steady([REST, FIST, 0.5 * FIST, REST], seed=4).round(4)
     file = save_csv(tmp_path / "use.csv", Recording(samples, RATE), labelled=False)
-    _, out, _ = run("predict", tmp_path / "m.emgml", file, "--json", "--sensitivity", 0.1)
-    assert json.loads(out.splitlines()[0])["sample"] == steady_model.recognizer(0.1).push(samples)[0].sample
+    _, out, _ = run("predict", tmp_path / "m.emgml", file, "--json", "--sensitivity", 0.3)
+    assert json.loads(out.splitlines()[0])["sample"] == steady_model.recognizer(0.3).push(samples)[0].sample
     _, out, _ = run("live", tmp_path / "m.emgml", "--source", file, "--fast", "--json", "--strength")
     lines = [json.loads(line) for line in out.splitlines()]
     assert [lines[0]["kind"], *{line["kind"] for line in lines[1:-1]}, lines[-1]["kind"]] == [
