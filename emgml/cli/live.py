@@ -16,7 +16,8 @@ def live(
     strength: Annotated[bool, typer.Option("--strength", help="Print a held gesture's strength every 50 ms.")] = False,
     seconds: options.Seconds = None,
     fast: options.Fast = False,
-    baud: options.Baud = options.DEFAULT_BAUD,
+    protocol: options.Protocol = None,
+    baud: options.Baud = None,
     rate: options.Rate = None,
     columns: options.Columns = None,
     label: options.Label = None,
@@ -29,6 +30,7 @@ def live(
     from emgml.sources.opening import SourceSettings, open_source
 
     model = load(model_path)
-    settings = SourceSettings(options.request_for(rate, columns, label, model=model), baud, fast, seconds)
+    settings = SourceSettings(options.request_for(rate, columns, label, model=model), baud, fast, seconds, protocol)
+    settings.board.wanted_taps = model.taps
     announcer = Announcer(model, as_json, sensitivity, strength)
     listen(announcer, open_source(source, settings), "standard input" if source == "-" else source)

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from emgml.model.model import Model
     from emgml.recording import Recording
 
-DEFAULT_BAUD = 115_200
-
 
 def _option(flag: str, metavar: str, text: str) -> typer.models.OptionInfo:
     return typer.Option(flag, metavar=metavar, help=text)
@@ -40,7 +38,14 @@ ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file f
 SourceName = Annotated[
     str, _option("--source", "SOURCE", "A serial port, a pyserial URL, a file, - for standard input, or sim[:SCENE].")
 ]
-Baud = Annotated[int, typer.Option("--baud", metavar="N", min=1, help="The serial port's speed.")]
+Baud = Annotated[
+    int | None,
+    typer.Option("--baud", metavar="N", min=1, help="The serial port's speed. Found by listening if left out."),
+]
+Protocol = Annotated[
+    str | None,
+    _option("--protocol", "NAME", "text, olimex, chords, spikershield or emgml. Found by listening if left out."),
+]
 Fast = Annotated[bool, typer.Option("--fast", help="Run a file or the simulator as fast as possible.")]
 Sensitivity = Annotated[
     float, _option("--sensitivity", "0..1", "Higher is quicker and misses less; lower is surer and rejects more.")

@@ -19,7 +19,8 @@ def record(
     seconds: options.Seconds = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE if it exists.")] = False,
     fast: options.Fast = False,
-    baud: options.Baud = options.DEFAULT_BAUD,
+    protocol: options.Protocol = None,
+    baud: options.Baud = None,
     rate: options.Rate = None,
     columns: options.Columns = None,
     label: options.Label = None,
@@ -34,7 +35,7 @@ def record(
 
     if out.exists() and Path(source).exists() and out.samefile(source):
         raise EmgmlError(f"{out} is the source itself. Give --out another name.")
-    settings = SourceSettings(options.request_for(rate, columns, label, rest), baud, fast, seconds)
+    settings = SourceSettings(options.request_for(rate, columns, label, rest), baud, fast, seconds, protocol)
     name = "standard input" if source == "-" else source
     with (
         RecordingWriter(out, overwrite=overwrite) as writer,

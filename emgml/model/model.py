@@ -44,6 +44,7 @@ class Model:
     _judge: Judge
     _rule: DecisionRule
     _memory: Examples
+    taps: tuple[int, ...] | None = None
 
     @property
     def rate(self) -> float:

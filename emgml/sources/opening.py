@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from emgml.errors import EmgmlError
@@ -11,6 +11,7 @@ from emgml.formats.columns import Columns, assign_roles
 from emgml.formats.files import read_chunks
 from emgml.formats.request import Request
 from emgml.recording import Recording
+from emgml.sources.board import Board
 from emgml.sources.scenes import SCENES, scene_named
 from emgml.sources.serial_port import read_serial
 from emgml.sources.simulator import perform
@@ -27,9 +28,11 @@ class SourceSettings:
     """`fast` runs a file or the simulator without waiting; `seconds` ends any source."""
 
     request: Request
-    baud: int = 115_200
+    baud: int | None = None
     fast: bool = False
     seconds: float | None = None
+    protocol: str | None = None
+    board: Board = field(default_factory=Board)
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds < math.inf:
@@ -49,7 +52,7 @@ def _open(name: str, settings: SourceSettings) -> Source:
     if name.partition(":")[0] == "sim":
         chunks = _simulated(name.partition(":")[2], request)
     elif _PORT.fullmatch(name) or Path(name).is_char_device():
-        return read_serial(name, settings.baud, request)
+        return read_serial(name, settings.baud or 115_200, request)
     elif Path(name).exists():
         chunks = read_chunks(name, request)
     else:
