@@ -1,6 +1,9 @@
 import os
+import shutil
+import uuid
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -21,10 +24,56 @@ def one_thread():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def lsl_on_loopback(tmp_path_factory):
+    """liblsl reads this once, here and in every child. The session name hides each worker's streams from the rest."""
+    path = tmp_path_factory.mktemp("lsl") / "lsl_api.cfg"
+    path.write_text(
+        "[ports]\nIPv6 = disable\n"
+        "[multicast]\nResolveScope = machine\nListenAddress = 127.0.0.1\nInterfaces = {127.0.0.1}\n"
+        "MachineAddresses = {127.0.0.1}\n"
+        f"[lab]\nKnownPeers = {{127.0.0.1}}\nSessionID = {uuid.uuid4().hex}\n"
+        "[log]\nlevel = -2\n"
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LSLAPICFG", str(path))
+        yield
+
+
+def _missing(what):
+    """Optional for a developer, but CI must not skip a test."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{what} is not installed")
+
+
 @pytest.fixture(scope="session")
-def torch():
-    """PyTorch is optional for a developer, but CI must not skip its tests."""
-    return import_module("torch") if os.environ.get("CI") == "true" else pytest.importorskip("torch")
+def need_module():
+    """Imports an optional library, whose native part may be missing too."""
+
+    def need_module(name):
+        try:
+            return import_module(name)
+        except (ImportError, OSError, RuntimeError):
+            _missing(name)
+
+    return need_module
+
+
+@pytest.fixture(scope="session")
+def need_tool():
+    """The path of a program, or of a file that a system package installs."""
+    return lambda name: (
+        shutil.which(name) or (name if Path(name).is_absolute() and Path(name).exists() else _missing(name))
+    )
+
+
+@pytest.fixture(scope="session")
+def torch(need_module):
+    return need_module("torch")
+
+
+@pytest.fixture(scope="session")
+def pylsl(need_module, lsl_on_loopback):
+    return need_module("pylsl")
 
 
 @pytest.fixture(scope="session")
