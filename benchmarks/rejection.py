@@ -13,7 +13,7 @@ from pathlib import Path
 from joblib import Parallel, delayed
 
 import emgml
-from emgml.model.repetitions import excerpt
+from emgml.formats.chunks import cut
 
 RATE = 200
 TRAINING_REPETITIONS = 4
@@ -24,8 +24,8 @@ SENSITIVITIES = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 def split(recording: emgml.Recording) -> tuple[emgml.Recording, emgml.Recording]:
     gestures = [span for span in recording.spans if span.label != "rest"]
-    cut = gestures[TRAINING_REPETITIONS - 1].stop if gestures else REST_TRAINING_S * RATE
-    return excerpt(recording, 0, cut), excerpt(recording, cut + 2 * RATE, len(recording.samples))
+    end = gestures[TRAINING_REPETITIONS - 1].stop if gestures else REST_TRAINING_S * RATE
+    return cut(recording, 0, end), cut(recording, end + 2 * RATE, len(recording.samples))
 
 
 def answers(model: emgml.Model, recording: emgml.Recording, sensitivity: float) -> tuple[list[tuple[str, str]], int]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from emgml.errors import EmgmlError, EmgmlWarning, unknown_name, warn
+from emgml.formats.chunks import cut
 from emgml.frontend.conditioner import Conditioner
 from emgml.frontend.design import design_front_end
 from emgml.frontend.windows import quiet_amplitudes
@@ -16,7 +17,7 @@ from emgml.model import checks
 from emgml.model.lessons import Timeline, make_course
 from emgml.model.model import Model, timing_of
 from emgml.model.rehearsal import Rehearsal, rehearse, score_windows
-from emgml.model.repetitions import assign_folds, excerpt, find_repetitions
+from emgml.model.repetitions import assign_folds, find_repetitions
 from emgml.model.scores import Evaluation, LiveScore
 from emgml.recording import REST, Recording, Span
 
@@ -71,7 +72,7 @@ def split(recordings: Sequence[Recording], by: str) -> list[Fold]:
     if by == "repetition":
         repetitions = find_repetitions(_with_contractions_apart(pieces))
         folds = assign_folds([each.label for each in repetitions], MOST_FOLDS).tolist()
-        pieces = [excerpt(pieces[each.recording], each.start, each.stop) for each in repetitions]
+        pieces = [cut(pieces[each.recording], each.start, each.stop) for each in repetitions]
     elif by == "recording":
         folds = assign_folds([str(sorted({span.label for span in each.spans})) for each in pieces], MOST_FOLDS).tolist()
     else:

@@ -7,10 +7,13 @@ import typer
 import emgml
 from emgml.cli.adapt import adapt
 from emgml.cli.bands import bands
+from emgml.cli.calibrate import calibrate
 from emgml.cli.demo import demo
 from emgml.cli.evaluate import evaluate
+from emgml.cli.firmware import firmware
 from emgml.cli.inspect import inspect
 from emgml.cli.live import live
+from emgml.cli.ports import ports
 from emgml.cli.predict import predict
 from emgml.cli.record import record
 from emgml.cli.train import train
@@ -34,5 +37,5 @@ def _emgml(
     """Turn muscle signals (surface EMG) into gestures. To see it work, run: emgml demo"""
 
 
-for command in (demo, record, train, evaluate, predict, live, adapt, inspect, bands):
+for command in (demo, calibrate, record, train, evaluate, predict, live, adapt, inspect, bands, ports, firmware):
     app.command()(command)

@@ -25,7 +25,7 @@ def inspect(
     """Show what a model or a recording holds."""
     from emgml.model.storage import is_model
 
-    if path.is_file() and (path.suffix == ".emgml" or is_model(path)):
+    if is_model(path):
         from emgml.model.model import load
 
         print_model(load(path))
@@ -50,10 +50,26 @@ def _print_recording(recording: "Recording") -> None:
     say()
     stdout().print(_channel_table(recording))
     say()
+    _print_faults(recording)
+    say()
     if recording.spans:
         stdout().print(_label_table(recording))
     else:
         say("No labels. If a column holds them, name it with --label; or use --label file or --label folder.")
+
+
+def _print_faults(recording: "Recording") -> None:
+    from emgml.frontend.design import design_front_end
+    from emgml.frontend.faults import find_faults
+
+    if len(recording.samples) < max(recording.rate, 20):
+        say("It is too short for the signal checks.")
+        return
+    envelope = design_front_end([recording.samples], recording.rate).envelope
+    faults = find_faults(recording.samples, recording.rate, recording.channels, envelope)
+    say(f"It looks like {'an envelope' if envelope else 'raw EMG'}.{'' if faults else ' Every channel looks sound.'}")
+    for fault in faults:
+        say(str(fault))
 
 
 def _channel_table(recording: "Recording") -> "Table":

@@ -31,6 +31,8 @@ def print_model(model: "Model") -> None:
     say(f"Windows:    {model.window_ms:g} ms, {windows}")
     say(f"Features:   {', '.join(model.features)}")
     say(f"Classifier: {model.classifier}")
+    if model.taps is not None:
+        say(f"Gain taps:  {', '.join(map(str, model.taps))}")
     if recipe.uses_bands:
         say()
         print_bands(model)

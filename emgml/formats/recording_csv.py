@@ -50,16 +50,16 @@ class RecordingWriter:
     The file is not touched until the first sample arrives.
     """
 
-    def __init__(self, path: str | Path, *, overwrite: bool = False) -> None:
+    def __init__(self, path: str | Path, *, overwrite: bool = False, append: bool = False) -> None:
         self.path = Path(path)
         self.seconds = 0.0
-        self._mode = "w" if overwrite else "x"
+        self._mode = "a" if append else "w" if overwrite else "x"
         self._file: TextIO | None = None
         if self.path.is_dir():
             raise EmgmlError(f"{path} is a folder. Give a file name, such as {self.path / 'take1.csv'}.")
         if not self.path.parent.is_dir():
             raise EmgmlError(f"There is no folder {self.path.parent}. Create it, or choose another.")
-        if self.path.exists() and not overwrite:
+        if self.path.exists() and self._mode == "x":
             raise refuse_existing(self.path)
 
     def write(self, chunk: Recording) -> None:
@@ -102,6 +102,8 @@ class RecordingWriter:
             file = io.TextIOWrapper(self.path.open(self._mode + "b"), encoding="utf-8", newline="")
         except FileExistsError:
             raise refuse_existing(self.path) from None
+        if file.tell():  # appending, under the header that is there
+            return file
         for key, value in metadata.items():
             if value:
                 file.write(f"# {key}: " + percent_encode(value, '%,;"') + "\n")

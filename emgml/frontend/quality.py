@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from emgml.errors import warn
-from emgml.frontend.conditioner import LARGEST_VALUE
+from emgml.frontend.conditioner import LARGEST_VALUE, FrontEnd
+from emgml.frontend.faults import RAILS, Fault, find_faults
 from emgml.frontend.signal_kind import describes_envelope, measure_blocks
 from emgml.recording import Floats
 
 REVIEW_S = 2.0
 REVIEWS_OF_KIND = 10
+# After the first reviews, only one in this many looks for the faults that take longer to find.
+THOROUGH_EVERY = 5
 
 
 def count_missing(samples: Floats) -> int:
@@ -38,7 +41,9 @@ def flat_channels(samples: Floats) -> np.ndarray:
 class SignalWatch:
     """Reviews a stream every two seconds, and warns once of each fault."""
 
-    def __init__(self, rate: float, channels: Sequence[str], envelope: bool, where: str = "the signal") -> None:
+    def __init__(self, front_end: FrontEnd, channels: Sequence[str], where: str = "the signal") -> None:
+        rate, envelope = front_end.rate, front_end.envelope
+        self._notched = front_end.mains is not None
         self._rate, self._channels, self._envelope, self._where = rate, channels, envelope, where
         self._recent = np.zeros((max(20, round(REVIEW_S * rate)), len(channels)))
         self._filled = self._reviews = 0
@@ -55,13 +60,33 @@ class SignalWatch:
         self._recent[self._filled : self._filled + len(samples)] = samples
         self._filled += len(samples)
 
+    def report_failing(self, channel: int) -> None:
+        """The guard is holding gestures back because of this channel."""
+        if self._is_news(f"failing {channel}"):
+            warn(
+                f"Channel {self._channels[channel]} jumps, hums or is far louder than in training, as if an electrode "
+                "were coming off, so no gesture is announced while that lasts. Press it down or replace it."
+            )
+
+    def _report(self, fault: Fault) -> None:
+        if self._is_news(f"{fault.problem} {fault.channel}"):
+            warn(str(fault))
+
     def _review(self) -> None:
         flat = flat_channels(self._recent)
         # An envelope sensor sits at its lowest step while its muscle rests; all of them at once is a fault.
         if not self._envelope or (flat.all() and len(flat) > 2):
             for channel in np.flatnonzero(flat).tolist():
-                if self._is_news(f"flat {channel}"):
+                if self._recent[0, channel] in RAILS:
+                    self._report(Fault(self._channels[channel], "rail", f"{self._recent[0, channel]:g}"))
+                elif self._is_news(f"flat {channel}"):
                     warn_of_flat(self._channels[channel], f"{self._where}, from {self._reviews * REVIEW_S:g} s")
+        if self._reviews < 2 or self._reviews % THOROUGH_EVERY == 0:
+            for fault in find_faults(self._recent, self._rate, self._channels, self._envelope):
+                # An echo is a matter of wiring, seen from the start. Later, a strong contraction can mimic one.
+                settled = {"flat": True, "rail": True, "hum": self._notched, "echo": self._reviews >= 2}
+                if not settled.get(fault.problem):
+                    self._report(fault)
         self._reviews += 1
         checking_kind = not self._envelope and self._reviews <= REVIEWS_OF_KIND
         if checking_kind and self._looks_like_envelope() and self._is_news("envelope"):

@@ -7,6 +7,7 @@ import numpy as np
 
 from emgml.classifiers.examples import Examples
 from emgml.errors import EmgmlError, warn
+from emgml.frontend.guard import learn_limits
 from emgml.model import checks
 from emgml.model.alignment import UNLABELLED
 from emgml.model.judge import fit_judge
@@ -30,7 +31,7 @@ KNOWN_MARGIN = 0.5
 
 
 def adapt(model: Model, recordings: Recording | Iterable[Recording]) -> Model:
-    given = checks.as_recordings(recordings)
+    given, before = checks.as_recordings(recordings), model
     for each in given:
         model.check(each.rate, len(each.channels), each.name)
         model.check_length(len(each.samples), each.name)
@@ -39,7 +40,11 @@ def adapt(model: Model, recordings: Recording | Iterable[Recording]) -> Model:
         model = _from_labelled(model, labelled)
     if unlabelled := [each for each in given if not each.spans]:
         model = _from_unlabelled(model, unlabelled)
-    return model
+    if model is before:
+        return model
+    pipeline = model._pipeline
+    limits = pipeline.limits.widened(learn_limits(given, pipeline.front_end, pipeline.gate.noise))
+    return replace(model, _pipeline=replace(pipeline, limits=limits))
 
 
 def _from_labelled(model: Model, recordings: list[Recording]) -> Model:

@@ -13,6 +13,7 @@ import numpy as np
 from emgml.detection.gate import FLOOR, LEVEL, ONSET
 from emgml.errors import EmgmlError
 from emgml.kernels import kernel
+from emgml.model.pipeline import Frames
 from emgml.recording import Floats, Indices
 
 # The columns of a decision. WINDOW is the row that settled it; CLASS and BEGAN are the gesture's, also in a release.
@@ -93,10 +94,20 @@ class Decider:
             if name in _FIELDS:
                 self._states[name] = value
 
-    def push(self, ends: Indices, probabilities: Floats, remoteness: Floats, gate: Floats) -> Floats:
+    def push(self, frames: Frames, probabilities: Floats, remoteness: Floats) -> Floats:
         """The decisions that these windows settle."""
         rule = self._rule
-        return _decide(ends, probabilities, remoteness, gate, rule.gated, rule.full_levels, self._tallies, self._states)
+        return _decide(
+            frames.ends,
+            probabilities,
+            remoteness,
+            frames.gate,
+            frames.failing,
+            rule.gated,
+            rule.full_levels,
+            self._tallies,
+            self._states,
+        )
 
     @property
     def holding(self) -> Floats | None:
@@ -120,6 +131,7 @@ def _decide(
     probabilities: Floats,
     remoteness: Floats,
     gate: Floats,
+    failing: Indices,
     gated: Indices,
     full_levels: Floats,
     tallies: Floats,
@@ -134,7 +146,8 @@ def _decide(
             continue
         onset = int(gate[row, ONSET])
         state.level += (gate[row, LEVEL] - state.level) * min(1.0, step_s / STRENGTH_S)
-        resting = _share_out(probabilities[row], remoteness[row], onset >= 0, gated, tallies[_SHARE], state)
+        remote = remoteness[row] if failing[row] < 0 else np.inf
+        resting = _share_out(probabilities[row], remote, onset >= 0, gated, tallies[_SHARE], state)
         held = state.held
         if state.from_onset:
             released = held != NOTHING and onset < 0

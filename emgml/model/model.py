@@ -68,7 +68,7 @@ class Model:
         self.check(recording.rate, samples.shape[1], name)
         self.check_length(len(samples), name)
         front_end, stream = self._pipeline.front_end, Stream(self._pipeline)
-        SignalWatch(self.rate, self.channels, front_end.envelope, name).push(samples)
+        SignalWatch(front_end, self.channels, name).push(samples)
         ends, parts = [], []
         for start in range(0, len(samples), stream.block):
             if frames := stream.push(samples[start : start + stream.block]):
@@ -166,6 +166,8 @@ def _check_consistent(model: Model, sizes: dict[str, int]) -> None:
         raise EmgmlError("its arrays do not fit its labels, channels or features")
     if set(model._memory.classes.tolist()) != set(range(classes)):
         raise EmgmlError("its examples do not fit its labels")
+    if model.taps is not None and not all(0 <= tap < 100 for tap in model.taps):
+        raise EmgmlError("its gain taps are impossible")
     score, layout = model.evaluation, model.layout
     if score and not (score.labels == model.labels and sizes["scored"] == len(score.repetitions) == classes):
         raise EmgmlError("its score does not fit its labels")

@@ -7,6 +7,7 @@ import numpy as np
 from emgml.detection.gate import Gate, GateSettings
 from emgml.features.registry import FeatureSet
 from emgml.frontend.conditioner import Conditioner, FrontEnd
+from emgml.frontend.guard import Guard, Limits
 from emgml.frontend.windows import Framing, Windower, Windows
 from emgml.model.recipe import Recipe
 from emgml.recording import Floats, Indices
@@ -17,11 +18,14 @@ BLOCK_VALUES = 1 << 19
 
 @dataclass(slots=True)
 class Frames:
-    """A row for each window: its exclusive end in conditioned samples, its features, and the gate's trace there."""
+    """A row for each window: its exclusive end in conditioned samples, its features, the gate's trace there, and
+    the channel whose electrode is failing, if any.
+    """
 
     ends: Indices
     table: Floats
     gate: Floats
+    failing: Indices
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Pipeline:
     front_end: FrontEnd
     gate: GateSettings
     recipe: Recipe
+    limits: Limits
 
     @property
     def framing(self) -> Framing:
@@ -59,6 +64,7 @@ class Stream:
         front_end, framing = pipeline.front_end, pipeline.framing
         self.conditioner = Conditioner(front_end)
         self._gate = Gate(pipeline.gate, front_end.output_rate)
+        self._guard = Guard(front_end, pipeline.gate.noise, pipeline.limits)
         self._windower = Windower(framing, pipeline.gate.noise, front_end.envelope)
         self._features = FeatureSet(pipeline.recipe.features)
         self._length = framing.length
@@ -68,7 +74,10 @@ class Stream:
         self.trace = np.zeros((0, 3))
 
     def push(self, samples: Floats) -> Frames | None:
+        if not samples.flags.carray:  # one layout, so one compiled kernel
+            samples = np.array(samples, order="C")
         block = self.conditioner.push(samples)
+        failing = self._guard.push(samples, block)
         if not block.shape[1]:
             return None
         self.trace = trace = self._gate.push(block)
@@ -78,4 +87,5 @@ class Stream:
         if windows is None:
             return None
         ends = windows.starts + (self._windower.first_column + self._length)
-        return Frames(ends, self._features(windows), trace.take(ends - (first + 1), axis=0))
+        last = ends - (first + 1)
+        return Frames(ends, self._features(windows), trace.take(last, axis=0), failing.take(last))

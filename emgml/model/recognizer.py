@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emgml.detection.gate import FLOOR, LEVEL, ONSET
+from emgml.frontend.guard import SOUND
 from emgml.frontend.quality import SignalWatch, warn_of_missing
 from emgml.model.decision import BEGAN, CLASS, CONFIDENCE, IS_GESTURE, STRENGTH, WINDOW, Decider
 from emgml.model.events import Event, Status
@@ -21,7 +22,7 @@ class Recognizer:
         front_end, framing = model._pipeline.front_end, model._pipeline.framing
         self._decimation = front_end.decimation
         self._channels = len(model.channels)
-        self._watch = SignalWatch(model.rate, model.channels, front_end.envelope)
+        self._watch = SignalWatch(front_end, model.channels)
         self._seen = self._bridged = self._bridged_reported = 0
         # One silent window loads every kernel now, rather than in the middle of the first gesture.
         self._restart()
@@ -94,7 +95,9 @@ class Recognizer:
         if frames is None:
             return []
         self._probabilities, remoteness = self._model._judge(frames.table)
-        decisions = self._decider.push(frames.ends, self._probabilities, remoteness, frames.gate)
+        decisions = self._decider.push(frames, self._probabilities, remoteness)
+        if (failing := max(frames.failing.tolist())) != SOUND:
+            self._watch.report_failing(failing)
         if not len(decisions):
             return []
         ends = self._origin + frames.ends * self._decimation

@@ -42,7 +42,7 @@ def rehearse(rule: DecisionRule, rehearsals: Sequence[Rehearsal], timing: Timing
     rest = rest_number(labels)
     for each in rehearsals:
         frames = each.lesson.frames
-        decisions = Decider(rule, timing, rest).push(frames.ends, each.probabilities, each.remoteness, frames.gate)
+        decisions = Decider(rule, timing, rest).push(frames, each.probabilities, each.remoteness)
         gestures = [row for row in decisions.tolist() if row[IS_GESTURE]]
         said = [(int(frames.ends[int(row[WINDOW])]), labels[int(row[CLASS])]) for row in gestures]
         total += score_live(each.lesson.contractions, said, timing.rate)

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from emgml.recording import REST, Indices, Recording, Span
+from emgml.recording import REST, Indices, Recording
 
 # A recording of rest alone is cut into pieces of about this length.
 REST_PIECE_S = 8.0
@@ -53,13 +53,3 @@ def assign_folds(labels: Sequence[str], most: int) -> Indices:
         assigned.append(seen[label] % folds if counts[label] > 1 and folds > 1 else -1)
         seen[label] += 1
     return np.array(assigned, dtype=np.int64)
-
-
-def excerpt(recording: Recording, start: int, stop: int) -> Recording:
-    spans = [
-        Span(max(span.start, start) - start, min(span.stop, stop) - start, span.label)
-        for span in recording.spans
-        if span.start < stop and span.stop > start
-    ]
-    gaps = [gap - start for gap in recording.gaps if start < gap < stop]
-    return replace(recording, samples=recording.samples[start:stop], spans=spans, gaps=gaps)

@@ -11,6 +11,7 @@ from emgml.detection.gate import GateSettings, learn_gate, levels
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.conditioner import Conditioner, FrontEnd
 from emgml.frontend.design import design_front_end
+from emgml.frontend.guard import learn_limits
 from emgml.frontend.windows import Framing, quiet_amplitudes
 from emgml.model import checks
 from emgml.model.alignment import UNLABELLED, label_windows
@@ -59,7 +60,8 @@ def train(
         checks.check_length(len(each.samples), each.rate, each.name, window)
     checks.warn_of_faults(given, front_end.envelope)
     gate, timelines = _survey(given, front_end, labels)
-    pipeline = Pipeline(front_end, gate, recipe.with_features_for(len(first.channels), front_end.envelope))
+    recipe = recipe.with_features_for(len(first.channels), front_end.envelope)
+    pipeline = Pipeline(front_end, gate, recipe, learn_limits(given, front_end, gate.noise))
     course = make_course(given, pipeline, labels, timelines)
     rest = rest_number(labels)
     examples = course.onset_examples(pipeline, rest) if recipe.from_onset else course.examples()

@@ -1,0 +1,1 @@
+"""Teach gestures by following cues. Nothing here knows of a terminal or a page."""

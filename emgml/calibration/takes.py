@@ -1,0 +1,92 @@
+"""One cued repetition, and whether it is fit to learn from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from emgml.formats.chunks import cut
+from emgml.frontend.conditioner import Conditioner, FrontEnd
+from emgml.frontend.faults import AdcRange, clipped_share
+from emgml.recording import REST, Floats, Recording
+
+REACTION_S = 0.9
+# A gesture must change some channel by this factor.
+SMALLEST_CHANGE = 1.5
+CLIPPED = 0.02
+# Unlike the others: this far from their median in log amplitude, and this many times as far as they are themselves.
+UNLIKE, UNLIKE_RATIO = 0.5, 3.0
+EFFORT = 0.6
+
+COMPLAINTS = {
+    "missed": "No contraction was seen. Make it firmly, as soon as the cue appears.",
+    "clipped": "The signal clipped. Make it a little more gently.",
+    "unlike": "That was unlike your other repetitions. Make it the same way each time.",
+    "broken": "The signal broke off.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """A labelled stretch: rest alone, or a countdown, one hold of `gesture`, and the relaxing after it."""
+
+    gesture: str
+    recording: Recording
+
+
+def takes_of(recording: Recording) -> list[Take]:
+    """The takes of a saved calibration, in which each begins at a gap. One that was cut short is dropped."""
+    takes = []
+    for start, stop in pairwise(sorted({0, *recording.gaps, len(recording.samples)})):
+        piece = cut(recording, start, stop)
+        labels = [span.label for span in piece.spans]
+        if (labels == [REST] and start == 0) or (len(labels) == 3 and labels[::2] == [REST, REST]):
+            takes.append(Take(labels[len(labels) // 2], piece))
+    return takes
+
+
+class Inspector:
+    """Judges takes by each channel's amplitude after the filters."""
+
+    def __init__(self, front_end: FrontEnd, adc_range: AdcRange) -> None:
+        self._front_end, self._adc_range = front_end, adc_range
+        self._patterns: dict[Take, Floats] = {}
+
+    def complaint(self, take: Take, others: Sequence[Take]) -> str | None:
+        """A key of COMPLAINTS, or None for a good take. `others` are the same gesture's."""
+        before, held = self._amplitudes(take)
+        if np.abs(np.log(held / before)).max() < np.log(SMALLEST_CHANGE):
+            return "missed"
+        hold = take.recording.spans[1]
+        samples = take.recording.samples[hold.start : hold.stop]
+        live = [x for x in samples.T if np.ptp(x) > 0]
+        if any(clipped_share(x, self._front_end.envelope, self._adc_range) > CLIPPED for x in live):
+            return "clipped"
+        return "unlike" if self.is_unlike(take, others) else None
+
+    def is_unlike(self, take: Take, others: Sequence[Take]) -> bool:
+        if len(others) < 2:
+            return False
+        patterns = np.array([self._pattern(each) for each in others])
+        usual = np.median(patterns, axis=0)
+        distances = np.sqrt(((np.vstack([patterns, self._pattern(take)]) - usual) ** 2).mean(axis=1))
+        return bool(distances[-1] > max(UNLIKE, UNLIKE_RATIO * np.median(distances[:-1])))
+
+    def _pattern(self, take: Take) -> Floats:
+        if take not in self._patterns:
+            logs = np.log(self._amplitudes(take)[1])
+            self._patterns[take] = logs - EFFORT * logs.mean()
+        return self._patterns[take]
+
+    def _amplitudes(self, take: Take) -> tuple[Floats, Floats]:
+        """During the countdown, and during the hold once the person has had time to react."""
+        front_end, hold = self._front_end, take.recording.spans[1]
+        signal = np.abs(Conditioner(front_end).push(take.recording.samples))
+        start, stop = hold.start // front_end.decimation, hold.stop // front_end.decimation
+        before = signal[:, start // 4 : start - start // 4].mean(axis=1)
+        held = signal[:, start + min(round(REACTION_S * front_end.output_rate), (stop - start) // 2) : stop].mean(
+            axis=1
+        )
+        floor = 0.02 * max(held.max(), before.max()) + np.finfo(float).tiny  # keeps a dead channel out of it
+        return before + floor, held + floor
