@@ -50,10 +50,6 @@ def packet_bytes(channels: int) -> int:
     return _FRAMING + 2 + 2 * channels
 
 
-def greeting_bytes(taps: int) -> int:
-    return _FRAMING + _GREETING.size + taps
-
-
 def _checksum(body: bytes) -> bytes:
     return crc_hqx(body, 0xFFFF).to_bytes(2, "big")
 

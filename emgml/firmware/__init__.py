@@ -1,0 +1,1 @@
+"""The Arduino sketch that `emgml firmware` writes."""
