@@ -1,5 +1,6 @@
 """OpenBCI and the other boards that BrainFlow drives."""
 
+import math
 import re
 import sys
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from typing import Any
 
 from emgml.errors import EmgmlError, import_extra, unknown_name
 from emgml.formats.request import Request
-from emgml.sources.device import BUFFER_SECONDS, Block, Breaks, Connection, Signal, read_device
+from emgml.sources.device import BUFFER_SECONDS, STALL_SECONDS, Block, Breaks, Connection, Signal, read_device
 from emgml.sources.source import Chunks
 
 _NEXT_SETTING = re.compile(r",(?=\s*\w+=)")  # any other comma belongs to a value, such as a path
@@ -113,7 +114,8 @@ def _connect(
                 f"and say where it is, as in {_EXAMPLE}."
             ) from error
         names = tuple(f"emg{number + 1}" for number in range(len(_signal_rows(layout))))
-        yield Signal(rate, names, "uV"), _blocks(session, layout, length)
+        patience = STALL_SECONDS if length is None else math.inf  # opening a file again would replay it
+        yield Signal(rate, names, "uV", patience), _blocks(session, layout, length)
     finally:
         with suppress(library.BrainFlowError):
             session.release_session()

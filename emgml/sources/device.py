@@ -32,11 +32,12 @@ class AbsentError(EmgmlError):
 
 @dataclass(frozen=True)
 class Signal:
-    """What a device states of itself."""
+    """What a device states of itself, and for how long it may be silent before it is opened again."""
 
     rate: float | None
     channels: tuple[str, ...]
     unit: str = ""
+    patience: float = STALL_SECONDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,9 +180,9 @@ class _Reader(threading.Thread):
             if block is not None:
                 self._deliver(block, signal.unit)
                 heard = time.monotonic()
-            elif time.monotonic() - heard > STALL_SECONDS:
+            elif time.monotonic() - heard > signal.patience:
                 # Most libraries report an unplugged device only by falling silent.
-                raise TimeoutError(f"nothing came for {STALL_SECONDS:g} s")
+                raise TimeoutError(f"nothing came for {signal.patience:g} s")
             else:
                 time.sleep(IDLE_SECONDS)
 

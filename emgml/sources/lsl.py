@@ -14,6 +14,7 @@ from emgml.sources.source import Chunks
 
 SEARCH_SECONDS = 1.0
 ANSWER_SECONDS = 3.0
+PAUSE_SECONDS = 30.0  # a sender may pause, and what it sends while we search for it again is missed
 
 
 def open_lsl(argument: str, request: Request) -> Chunks:
@@ -86,7 +87,7 @@ def _signal_of(info: Any) -> Signal:
         channel = channel.next_sibling("channel")
     named = len(labels) == len(set(labels) - {""}) == count
     unit = units.pop() if len(units) == 1 else ""
-    return Signal(info.nominal_srate() or None, tuple(labels) if named else default_names(count), unit)
+    return Signal(info.nominal_srate() or None, tuple(labels) if named else default_names(count), unit, PAUSE_SECONDS)
 
 
 def _blocks(inlet: Any) -> Iterator[Block | None]:

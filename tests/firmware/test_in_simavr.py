@@ -4,6 +4,7 @@ import binascii
 import json
 import os
 import subprocess
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +13,9 @@ import pytest
 
 import emgml
 from emgml.firmware.sketch import Sketch, highest_rate
+from emgml.formats.request import Request
+from emgml.sources.board import Board
+from emgml.sources.opening import SourceSettings, open_source
 from emgml.sources.protocols.emgml_packets import ASK_GREETING, BAUDS, Greeting, PacketParser, Samples, set_taps
 
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
@@ -143,19 +147,33 @@ def test_other_chips_compile_or_are_told_why_not(folder, tmp_path, chip, variant
     assert (built.returncode == 0, "choose Arduino Uno" in built.stderr) == (fits, not fits)
 
 
-def test_record_recognises_the_board_on_a_port(bench, run, tmp_path):
-    command = bench(Sketch(2, 500), 120, 2000, "paced")
+@contextmanager
+def port_of(command):
+    tty = pytest.importorskip("tty")
     board_end, host_end = os.openpty()
-    pytest.importorskip("tty").setraw(host_end)
+    tty.setraw(host_end)
     with subprocess.Popen(command, stdin=board_end, stdout=board_end) as board:
         try:
-            status, _, said = run(
-                "record", "--source", os.ttyname(host_end), "--out", tmp_path / "a.csv", "--seconds", 2
-            )
+            yield os.ttyname(host_end)
         finally:
             board.kill()
             os.close(board_end)
             os.close(host_end)
+
+
+def test_the_serial_source_sets_the_wanted_taps(bench):
+    board, after = Board(wanted_taps=(33, 99)), []
+    with port_of(bench(Sketch(2, 500, auto_gain=True), 120, 80, "paced")) as port:
+        for chunk in filter(None, open_source(port, SourceSettings(Request(), seconds=4, board=board))):
+            after += [chunk.samples] if board.taps == (33, 99) else []
+    assert board.adc_range == (0, 1023)
+    heights = np.concatenate(after)[-500:].std(axis=0) * np.sqrt(2)
+    assert heights == pytest.approx(80 * COUNTS_A_MILLIVOLT * np.array([9, 25]), abs=1)
+
+
+def test_record_recognises_the_board_on_a_port(bench, run, tmp_path):
+    with port_of(bench(Sketch(2, 500), 120, 2000, "paced")) as port:
+        status, _, said = run("record", "--source", port, "--out", tmp_path / "a.csv", "--seconds", 2)
     assert status == 0, said
     recording = emgml.read(tmp_path / "a.csv")
     assert (recording.samples.shape, recording.rate, recording.gaps) == ((1000, 2), 500, ())

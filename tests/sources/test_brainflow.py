@@ -32,12 +32,13 @@ def test_playback_gives_the_files_signals_and_ends(tmp_path):
     assert np.array_equal(got.samples, samples)
 
 
-def test_columns_are_chosen_and_a_pause_is_a_gap(tmp_path):
-    samples = cyton_file(tmp_path / "a.csv", pause=1.2)
-    with pytest.warns(EmgmlWarning, match="dropped samples"):
+def test_columns_are_chosen_and_a_long_pause_is_a_gap_and_no_reason_to_replay(tmp_path):
+    samples = cyton_file(tmp_path / "a.csv", pause=5.5)
+    with pytest.warns(EmgmlWarning, match="dropped samples|still waiting") as caught:
         source = open_brainflow(f"-3,master_board=0,file={tmp_path / 'a.csv'}", Request(columns=(2, "emg1")))
         got = join(list(filter(None, source)))
     assert np.array_equal(got.samples, samples[:, [2, 0]]) and got.gaps == (120,)
+    assert "dropped samples" in str(caught[-1].message)
 
 
 def test_closing_frees_the_board():

@@ -7,10 +7,9 @@ import pytest
 from emgml.errors import EmgmlError, EmgmlWarning
 from emgml.formats.chunks import join
 from emgml.formats.request import Request
-from emgml.sources import device
 from emgml.sources.device import Block, Breaks, Signal, read_device
 
-ONE = Signal(100.0, ("a",))
+ONE = Signal(100.0, ("a",), patience=0.2)
 
 
 def counting(start, stop):
@@ -52,9 +51,7 @@ def test_reading_goes_on_while_nothing_is_taken_and_an_overrun_is_marked():
     assert sum("Overrun" in str(each.message) for each in caught) == 1
 
 
-def test_a_stalled_device_is_opened_again_until_it_answers(monkeypatch):
-    monkeypatch.setattr(device, "STALL_SECONDS", 0.2)
-
+def test_a_stalled_device_is_opened_again_until_it_answers():
     def stalling():
         yield counting(0, 5)
         while True:
