@@ -36,7 +36,13 @@ Rest = Annotated[str | None, _option("--rest", "LABEL", "The label for rest, in 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file from emgml train.")]
 SourceName = Annotated[
-    str, _option("--source", "SOURCE", "A serial port, a pyserial URL, a file, - for standard input, or sim[:SCENE].")
+    str,
+    _option(
+        "--source",
+        "SOURCE",
+        "A serial port (see emgml ports), a pyserial URL, a file, - for standard input, sim[:SCENE], audio[:DEVICE], "
+        "lsl[:NAME], brainflow:BOARD or python:MODULE:FUNCTION.",
+    ),
 ]
 Baud = Annotated[
     int | None,

@@ -1,6 +1,7 @@
 """emgml record"""
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -40,7 +41,7 @@ def record(
     with (
         RecordingWriter(out, overwrite=overwrite) as writer,
         stop_request() as stop,
-        closing(open_source(source, settings)) as chunks,
+        closing(open_source(source, replace(settings, stop=stop))) as chunks,
         progress("Recording"),
     ):
         for count, chunk in enumerate(chunks):
@@ -48,8 +49,6 @@ def record(
                 tell(f"Recording {name} to {out}. Press Ctrl-C to stop.")
             if chunk is not None:
                 writer.write(chunk)
-            if stop.is_set():
-                break
     if not writer.seconds:
         raise no_samples(name)
     tell(f"Saved {writer.seconds:.1f} s to {out}.")

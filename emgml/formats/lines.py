@@ -16,10 +16,13 @@ codecs.register_error("emgml-latin1", _as_latin1)
 
 
 class LineSplitter:
-    """Reads UTF-8, or UTF-16 after a byte-order mark; any other byte counts as Latin-1. Empty lines are dropped."""
+    """Reads UTF-8, or UTF-16 after a byte-order mark; any other byte counts as Latin-1. Empty lines are dropped.
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    In a `noisy` stream, an endless line is dropped too.
+    """
+
+    def __init__(self, name: str, *, noisy: bool = False) -> None:
+        self._name, self._noisy = name, noisy
         self._start = b""
         self._decoder: codecs.IncrementalDecoder | None = None
         self._partial = ""
@@ -27,7 +30,9 @@ class LineSplitter:
     def feed(self, data: bytes) -> list[str]:
         text = self._partial + self._decode(data, final=False)
         *lines, self._partial = text.replace("\r", "\n").split("\n")
-        if len(text) > MAX_LINE and max(map(len, [*lines, self._partial])) > MAX_LINE:
+        if self._noisy and len(text) > MAX_LINE:
+            lines, self._partial = [line for line in lines if len(line) < MAX_LINE], self._partial[-MAX_LINE:]
+        elif len(text) > MAX_LINE and max(map(len, [*lines, self._partial])) > MAX_LINE:
             raise EmgmlError(
                 f"{self._name} has a line of more than {MAX_LINE} characters. "
                 "Give a text table with one row for each sample and one column for each channel."

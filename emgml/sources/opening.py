@@ -2,8 +2,10 @@
 
 import math
 import re
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 
 from emgml.errors import EmgmlError
@@ -12,20 +14,27 @@ from emgml.formats.files import read_chunks
 from emgml.formats.request import Request
 from emgml.recording import Recording
 from emgml.sources.board import Board
+from emgml.sources.protocols.catalogue import protocol_named
+from emgml.sources.protocols.decoder import PacketDecoder
 from emgml.sources.scenes import SCENES, scene_named
 from emgml.sources.serial_port import read_serial
 from emgml.sources.simulator import perform
-from emgml.sources.source import Source, limited, paced
+from emgml.sources.source import Source, limited, paced, until
 from emgml.sources.stdin import read_stdin
+from emgml.sources.wire import Wiring
 
 SIMULATED_RATE = 1000.0
 SIMULATED_SEED = 1  # not that of `simulate`, so that a model never meets its own training data
+_STREAMS = ("audio", "lsl", "brainflow", "python")  # each is a module here, with an open_NAME function
 _PORT = re.compile(r"\w+://.*|(\\\\\.\\)?COM\d+|/dev/(tty|cu\.|serial/|rfcomm).*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class SourceSettings:
-    """`fast` runs a file or the simulator without waiting; `seconds` ends any source."""
+    """`fast` runs a file or the simulator without waiting; `seconds` ends any source.
+
+    Setting `stop` ends it too, after it has given up the samples that it still holds.
+    """
 
     request: Request
     baud: int | None = None
@@ -33,34 +42,55 @@ class SourceSettings:
     seconds: float | None = None
     protocol: str | None = None
     board: Board = field(default_factory=Board)
+    stop: threading.Event = field(default_factory=threading.Event)
 
     def __post_init__(self) -> None:
+        if self.protocol is not None:
+            protocol_named(self.protocol)
         if self.seconds is not None and not 0 < self.seconds < math.inf:
             raise EmgmlError(f"Cannot run for {self.seconds:g} seconds. Give --seconds a number above 0.")
 
 
 def open_source(name: str, settings: SourceSettings) -> Source:
-    """`name` is `sim[:SCENE]`, `-`, a file, a serial port or a pyserial URL."""
+    """`name` is anything that --source takes."""
     source = _open(name, settings)
     return source if settings.seconds is None else limited(source, settings.seconds)
 
 
 def _open(name: str, settings: SourceSettings) -> Source:
     request = settings.request
+    kind, _, argument = name.partition(":")
+    protocol = None if settings.protocol is None else protocol_named(settings.protocol)
+    wiring = Wiring(name, request, protocol, settings.baud, settings.board, settings.stop)
     if name == "-":
-        return read_stdin(request)
-    if name.partition(":")[0] == "sim":
-        chunks = _simulated(name.partition(":")[2], request)
+        return read_stdin(wiring)
+    if kind in _STREAMS:
+        opener = getattr(import_module(f"emgml.sources.{kind}"), f"open_{kind}")
+        return until(opener(argument, request), settings.stop)
+    if kind == "sim":
+        chunks = _simulated(argument, request)
     elif _PORT.fullmatch(name) or Path(name).is_char_device():
-        return read_serial(name, settings.baud or 115_200, request)
+        return read_serial(wiring)
+    elif protocol is not None and protocol.framer is not None and Path(name).is_file():
+        chunks = _captured(name, PacketDecoder(protocol.framer, name, request, settings.board))
     elif Path(name).exists():
         chunks = read_chunks(name, request)
     else:
         raise EmgmlError(
             f"There is no file or port named {name}. A source is a file, a serial port such as /dev/ttyACM0 or COM3, "
-            "a pyserial URL, - for standard input, or sim."
+            "a pyserial URL, - for standard input, sim, audio, lsl, brainflow:BOARD or python:MODULE:FUNCTION."
         )
-    return (chunk for chunk in chunks) if settings.fast else paced(chunks)
+    return until((chunk for chunk in chunks) if settings.fast else paced(chunks), settings.stop)
+
+
+def _captured(path: str, decoder: PacketDecoder) -> Iterator[Recording]:
+    """A board's bytes, saved as they came."""
+    try:
+        with Path(path).open("rb") as file:
+            while data := file.read(65_536):
+                yield from decoder.feed(data)
+    finally:
+        decoder.report()
 
 
 def _simulated(scene: str, request: Request) -> Iterator[Recording]:

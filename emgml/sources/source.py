@@ -1,5 +1,6 @@
 """What every live input looks like, and the steps that apply to any of them."""
 
+import threading
 import time
 from collections.abc import Generator, Iterable, Iterator
 from typing import Protocol
@@ -37,6 +38,16 @@ def paced(chunks: Iterable[Recording]) -> Chunks:
             yield piece
 
 
+def until(source: Source, stop: threading.Event) -> Chunks:
+    try:
+        for chunk in source:
+            yield chunk
+            if stop.is_set():
+                return
+    finally:
+        source.close()
+
+
 def limited(source: Source, seconds: float) -> Chunks:
     """The first `seconds` of the signal. A source that has gone silent ends once that much time has passed."""
     started = heard = time.monotonic()
@@ -45,7 +56,8 @@ def limited(source: Source, seconds: float) -> Chunks:
         for chunk in source:
             now = time.monotonic()
             if chunk is None:
-                if now - started > seconds and now - heard > PATIENCE_SECONDS:
+                # Before its first sample, a port may also have to find its baud rate and measure its rate.
+                if now - started > seconds and now - heard > PATIENCE_SECONDS * (1 if count else 2):
                     return
             else:
                 heard, left = now, round(seconds * chunk.rate) - count

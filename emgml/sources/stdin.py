@@ -1,17 +1,21 @@
-"""Text lines on standard input."""
+"""Text lines, or a board's packets, on standard input."""
 
 import sys
+from dataclasses import replace
 
-from emgml.formats.request import Request
-from emgml.formats.table import TableDecoder
+from emgml.sources.inbox import Arrival, Inbox
 from emgml.sources.source import Chunks
-from emgml.sources.wire import decoded
+from emgml.sources.wire import Wiring, decoded
 
 NAME = "standard input"
 
 
-def read_stdin(request: Request) -> Chunks:
+def read_stdin(wiring: Wiring) -> Chunks:
     # Unbuffered: Python aborts at exit if a thread is still waiting inside the buffered reader.
     stream = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
-    decoder = TableDecoder(NAME, request, live=True)
-    return decoded(lambda: stream.read(32_768) or None, decoder, NAME, "Check that the sender flushes its lines.")
+
+    def receive() -> Arrival:
+        data = stream.read(32_768)
+        return Arrival(data or b"", ended=not data)
+
+    yield from decoded(Inbox(receive, NAME, patient=True), None, replace(wiring, name=NAME))

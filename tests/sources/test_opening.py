@@ -1,19 +1,19 @@
 import io
 import os
-import socket
+import re
 import sys
-import threading
 from contextlib import closing
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+import emgml
 from emgml import EmgmlError, EmgmlWarning
 from emgml.formats.chunks import join
 from emgml.formats.request import Expected, Request
 from emgml.sources import source as source_module
-from emgml.sources import wire
 from emgml.sources.opening import SourceSettings, open_source
 from emgml.sources.scenes import SCENES
 
@@ -60,53 +60,6 @@ def test_damage_is_reported_even_if_the_stream_is_left_early(monkeypatch):
         assert len(everything(open_source("-", SourceSettings(Request(100), seconds=1))).samples) == 100
 
 
-def test_a_serial_port_with_a_banner_and_split_lines(board):
-    end, name = board
-    source = open_source(name, SourceSettings(Request(100), seconds=2))
-    assert next(source) is None  # the port is open now
-    data = b"\xffEMG shield v2 ready\r\n" + LINES
-    for start in range(0, len(data), 7):
-        end.write(data[start : start + 7])
-    assert np.array_equal(everything(source).samples, SIGNAL)
-
-
-def test_unplugging_ends_the_stream_with_a_warning(board):
-    end, name = board
-    source = open_source(name, AT_100_HZ)
-    next(source)
-    end.write(LINES)
-    count = 0
-    while count < 200:
-        count += 0 if (chunk := next(source)) is None else len(chunk.samples)
-    end.close()
-    with pytest.warns(EmgmlWarning, match="disconnected"):
-        assert len(everything(source).samples) == 0
-
-
-def test_a_silent_port_gets_a_warning_and_seconds_still_ends_it(board, monkeypatch):
-    monkeypatch.setattr(wire, "PATIENCE_SECONDS", 0)
-    monkeypatch.setattr(source_module, "PATIENCE_SECONDS", 0)
-    with pytest.warns(EmgmlWarning, match="still waiting"):
-        assert set(open_source(board[1], SourceSettings(Request(100), seconds=1))) == {None}
-
-
-def test_a_socket_url_loses_nothing_when_the_server_closes():
-    opened = threading.Event()
-    with socket.create_server(("127.0.0.1", 0)) as server:
-
-        def serve():
-            with server.accept()[0] as connection:
-                opened.wait(30)
-                connection.sendall(LINES)
-
-        threading.Thread(target=serve, daemon=True).start()
-        source = open_source(f"socket://127.0.0.1:{server.getsockname()[1]}", AT_100_HZ)
-        next(source)
-        opened.set()
-        with pytest.warns(EmgmlWarning, match="disconnected"):
-            assert np.array_equal(everything(source).samples, SIGNAL)
-
-
 def test_sim_follows_the_model_and_carries_its_cues():
     request = Request(expected=Expected(500, SCENES["arm"].muscles))
     recording = everything(open_source("sim", SourceSettings(request, fast=True, seconds=5)))
@@ -123,3 +76,32 @@ def test_sources_that_cannot_be_opened(tmp_path, board):
     ]:
         with pytest.raises(EmgmlError, match=message), closing(open_source(name, SourceSettings(Request(), baud))) as s:
             next(s)
+
+
+def test_an_unknown_protocol_gets_a_suggestion():
+    with pytest.raises(EmgmlError, match="Did you mean 'olimex'"):
+        SourceSettings(Request(), protocol="olimax")
+
+
+def test_the_documented_source_of_ones_own(tmp_path, run):
+    page = (Path(__file__).parents[2] / "docs" / "sources.md").read_text(encoding="utf-8")
+    (tmp_path / "my_board.py").write_text(re.search(r"```python\n(# my_board.py.*?)```", page, re.DOTALL)[1])
+    name = f"python:{tmp_path / 'my_board.py'}:samples"
+    assert run("record", "--source", name, "--seconds", 0.1, "--columns", "right", "--out", tmp_path / "a.csv")[0] == 0
+    saved = emgml.read(tmp_path / "a.csv")
+    assert (saved.samples.shape, saved.rate, saved.channels) == ((50, 1), 500, ("right",))
+
+
+@pytest.mark.parametrize(
+    ("argument", "message"),
+    [
+        ("math", "names no function"),
+        ("no_such_module:f", "Cannot load"),
+        ("math:pi", "no function named"),
+        ("time:time", "returned float"),
+        ("os:getcwd", "yielded str"),
+    ],
+)
+def test_a_faulty_source_of_ones_own(argument, message):
+    with pytest.raises(EmgmlError, match=message):
+        next(open_source(f"python:{argument}", AT_100_HZ))

@@ -1,0 +1,74 @@
+"""The real sampling rate, from when the samples arrive."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from emgml.errors import EmgmlError, warn
+from emgml.formats.request import CLOCK_TOLERANCE, Request
+
+MEASURE_SECONDS = 0.9
+FIRST_CHECK_SECONDS, CHECK_SECONDS = 2.5, 10.0
+DRIFT = 0.02  # more than a ceramic resonator is off by, and less than 250 Hz is from 256
+REPLAY_SPEED = 5  # a pipe that runs this many times too fast is being fed from a file
+FASTEST_TEXT_HZ = 20_000
+_ROUND_RATES = (10, 20, 25, 50, 100, 125, 200, 250, 256, 400, 500, 512, 1000, 2000, 2500, 4000, 5000, 8000, 10_000)
+
+
+class RateMeter:
+    """Counts samples against the clock, over one unbroken stretch."""
+
+    def __init__(self) -> None:
+        self._points: list[tuple[float, int]] = []
+
+    @property
+    def seconds(self) -> float:
+        return self._points[-1][0] - self._points[0][0] if self._points else 0.0
+
+    def add(self, time: float, samples: int) -> None:
+        self._points.append((time, samples + (self._points[-1][1] if self._points else 0)))
+
+    def rate(self) -> float | None:
+        """Samples come late but never early, so the slope runs between the promptest arrivals near the two ends."""
+        if self.seconds < MEASURE_SECONDS / 2:
+            return None
+        times, counts = np.array(self._points).T
+        early = np.flatnonzero(times <= times[0] + self.seconds / 3)
+        late = np.flatnonzero(times >= times[-1] - self.seconds / 3)
+        first, last = early[-1], late[-1]
+        for _ in range(3):
+            ahead = counts - times * (counts[last] - counts[first]) / (times[last] - times[first])
+            first, last = early[ahead[early].argmax()], late[ahead[late].argmax()]
+        return float((counts[last] - counts[first]) / (times[last] - times[first]))
+
+
+def settled_rate(measured: float | None, usual: Sequence[float], name: str, virtual: bool) -> float:
+    """The rate to record at, where nothing states one. `usual` is what boards of this kind run at."""
+    if measured is None or (virtual and measured > (REPLAY_SPEED * max(usual) if usual else FASTEST_TEXT_HZ)):
+        if not usual:
+            raise EmgmlError(
+                f"{name} does not state its sampling rate, and its samples did not come steadily enough to measure it. "
+                "Pass it with --rate, such as --rate 1000."
+            )
+        warn(f"The rate of {name} could not be measured, and is taken as {usual[0]:g} Hz. If it is not, pass --rate.")
+        return usual[0]
+    for known, tolerance in ((usual, CLOCK_TOLERANCE), (_ROUND_RATES, 0.01)):
+        nearest = min(known, key=lambda rate: abs(math.log(measured / rate)), default=math.inf)
+        if abs(measured / nearest - 1) <= tolerance:
+            return float(nearest)
+    rate = float(f"{measured:.3g}")
+    if usual:
+        warn(f"{name} sends {rate:g} samples a second, not the usual {usual[0]:g} Hz. It is read at {rate:g} Hz.")
+    return rate
+
+
+def complaint(measured: float, rate: float, request: Request, name: str, virtual: bool) -> str | None:
+    if abs(measured / rate - 1) <= DRIFT or (virtual and measured > REPLAY_SPEED * rate):
+        return None
+    if request.expected is not None and request.expected.rate == rate:
+        claim, remedy = "the model was trained at", "Set the board to the model's rate, or calibrate again."
+    else:
+        claim, remedy = "its rate is taken as", f"Correct the board's timing, or pass --rate {measured:.0f}."
+    slow = " A low baud rate also holds samples back." if measured < rate else ""
+    return f"{name} really sends about {measured:.0f} samples a second, but {claim} {rate:g} Hz. {remedy}{slow}"
