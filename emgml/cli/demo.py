@@ -2,19 +2,16 @@
 
 from emgml.cli import options
 from emgml.cli.console import progress, say
-from emgml.cli.listening import Announcer, listen
+from emgml.cli.listening import listen, printer
 
 NEXT_STEPS = """
 What to try next:
-  emgml record --source sim:arm --fast --seconds 60 --out arm.csv
-  emgml train arm.csv --out arm.emgml
-  emgml live arm.emgml --source sim:arm
+  emgml calibrate --source sim --out sim.emgml
+  emgml live sim.emgml --source sim
 
-With your own board, record a file for each gesture and one for rest:
-  mkdir takes
-  emgml record --source PORT --rate 500 --seconds 20 --out takes/fist.csv
-  emgml train takes --label file --out mine.emgml
-  emgml live mine.emgml --source PORT"""
+With your own board (emgml ports lists the ports):
+  emgml calibrate --source PORT --out mine.emgml
+  emgml live mine.emgml --source PORT --send osc://127.0.0.1:9000"""
 
 
 def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
@@ -23,6 +20,7 @@ def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
 
     from emgml.cli.summaries import print_evaluation
     from emgml.model.training import train
+    from emgml.outputs.controller import Controller
     from emgml.sources.opening import SourceSettings, open_source
     from emgml.sources.scenes import SCENES
     from emgml.sources.simulator import simulate
@@ -37,6 +35,6 @@ def demo(seconds: options.Seconds = 10.0, fast: options.Fast = False) -> None:
         print_evaluation(model.evaluation)
     say()
     say(f"Now live. The simulated person moves, in turn: {', '.join(SCENES['fingers'].gestures)}.")
-    listen(Announcer(model, as_json=False), open_source("sim:fingers", settings), "the simulator")
+    listen(Controller(model, printer(model.rate)), open_source("sim:fingers", settings), "the simulator")
     for line in NEXT_STEPS.split("\n"):
         say(line)

@@ -1,8 +1,8 @@
-"""Feed a source to a model and print its events. `predict`, `live` and `demo` share this one path."""
+"""Feed a source to a controller and print its messages. `predict`, `live` and `demo` share this one path."""
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict
 from typing import TYPE_CHECKING
@@ -13,62 +13,30 @@ from emgml.cli.stopping import stop_request
 from emgml.errors import EmgmlError
 
 if TYPE_CHECKING:
-    from emgml.model.events import Event
-    from emgml.model.model import Model
-    from emgml.recording import Floats, Recording
+    from emgml.outputs.controller import Controller
+    from emgml.outputs.output import Message
     from emgml.sources.source import Source
 
-STRENGTH_EVERY_S = 0.05
+
+def printer(rate: float, as_json: bool = False, strengths: bool = False) -> Callable[["Message"], None]:
+    """The function that prints a controller's messages, one a line."""
+
+    def show(message: "Message") -> None:
+        if strengths or message.kind != "strength":
+            _print_line(json.dumps(asdict(message)) if as_json else _describe(message, rate))
+
+    return show
 
 
-class Announcer:
-    """Counts the `samples` that it is given and the `gestures` that it prints."""
-
-    def __init__(self, model: "Model", as_json: bool, sensitivity: float = 0.5, strength: bool = False) -> None:
-        self._model, self._as_json = model, as_json
-        self._strength_every = max(1, round(STRENGTH_EVERY_S * model.rate)) if strength else 0
-        self.recognizer = model.recognizer(sensitivity)
-        self.samples = 0
-        self.gestures = 0
-
-    def push(self, chunk: "Recording") -> None:
-        if not self.samples:
-            self._model.check(chunk.rate, len(chunk.channels), chunk.name)
-        start = 0
-        for gap in chunk.gaps:
-            self._feed(chunk.samples[start:gap])
-            self._print(self.recognizer.interrupt())
-            start = gap
-        self._feed(chunk.samples[start:])
-
-    def finish(self) -> None:
-        self._print(self.recognizer.finish())
-
-    def _feed(self, samples: "Floats") -> None:
-        every = self._strength_every
-        while len(samples):
-            size = min(len(samples), every - self.samples % every) if every else len(samples)
-            self._print(self.recognizer.push(samples[:size]))
-            samples, self.samples = samples[size:], self.samples + size
-            if every and self.samples % every == 0 and (status := self.recognizer.status).held is not None:
-                self._print_strength(status.held, round(status.strength, 4))
-
-    def _print_strength(self, label: str, strength: float) -> None:
-        fields = {"kind": "strength", "label": label, "strength": strength, "sample": self.samples - 1}
-        plainly = f"{(self.samples - 1) / self._model.rate:8.2f} s  strength {plain(label)} {strength:.2f}"
-        _print_line(json.dumps(fields) if self._as_json else plainly)
-
-    def _print(self, events: Iterable["Event"]) -> None:
-        for event in events:
-            self.gestures += event.kind == "gesture"
-            _print_line(json.dumps(asdict(event)) if self._as_json else self._describe(event))
-
-    def _describe(self, event: "Event") -> str:
-        line = f"{event.sample / self._model.rate:8.2f} s  {event.kind:7}  {plain(event.label)}"
-        if event.kind == "release":
-            return line
-        delay = 1000 * (event.sample - event.onset) / self._model.rate
-        return f"{line:34}  {event.confidence:4.0%} sure, {delay:.0f} ms after the onset"
+def _describe(message: "Message", rate: float) -> str:
+    line = f"{message.sample / rate:8.2f} s  {message.kind:7}"
+    if message.kind == "strength":
+        return f"{line} {plain(message.label)} {message.strength:.2f}"
+    line = f"{line}  {plain(message.label)}"
+    if message.kind == "release":
+        return line
+    delay = 1000 * (message.sample - message.onset) / rate
+    return f"{line:34}  {message.confidence:4.0%} sure, {delay:.0f} ms after the onset"
 
 
 def _print_line(line: str) -> None:
@@ -78,7 +46,7 @@ def _print_line(line: str) -> None:
         print(line, flush=True)
 
 
-def listen(announcer: Announcer, source: "Source", name: str) -> None:
+def listen(controller: "Controller", source: "Source", name: str) -> None:
     """Run until the source ends or the user stops it. What is held is released however it ends."""
     try:
         with stop_request() as stop, closing(source), meter() as redraw:
@@ -86,14 +54,13 @@ def listen(announcer: Announcer, source: "Source", name: str) -> None:
                 for count, chunk in enumerate(source):
                     if count == 0:
                         tell(f"Listening to {name}. Press Ctrl-C to stop.")
-                    if chunk is not None:
-                        announcer.push(chunk)
-                    redraw(lambda: announcer.recognizer.status)
+                    controller.push(chunk)
+                    redraw(lambda: controller.recognizer.status)
                     if stop.is_set():
                         return
             finally:
-                announcer.finish()
-        if not announcer.samples:
+                controller.finish()
+        if not controller.samples:
             raise no_samples(name)
     except BrokenPipeError:
         discard_output()

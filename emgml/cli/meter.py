@@ -1,4 +1,4 @@
-"""The live display: level, gate and each gesture's probability."""
+"""The live display: level, gate, strength and each gesture's probability."""
 
 import math
 import time
@@ -52,6 +52,13 @@ def draw(status: "Status") -> "Table":
     table.add_row()
     table.add_row("level", f"{level[:mark]}|{level[mark + 1 :]}", f"{status.level:.1f}x rest")
     table.add_row("gate", gate, style="green" if status.active else "dim")
+    holding = status.held is not None
+    table.add_row(
+        "strength",
+        _bar(status.strength),
+        f"{status.strength:4.0%}" if holding else "",
+        style="green" if holding else "dim",
+    )
     likeliest = sorted(status.probabilities, key=status.probabilities.__getitem__)[-MOST_GESTURES:]
     for label, probability in status.probabilities.items():
         if label in likeliest:

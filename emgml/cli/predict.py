@@ -9,7 +9,7 @@ import typer
 
 from emgml.cli import options
 from emgml.cli.console import discard_output, progress, tell
-from emgml.cli.listening import Announcer
+from emgml.cli.listening import printer
 
 
 def predict(
@@ -28,17 +28,18 @@ def predict(
     """
     from emgml.formats.files import read_chunks
     from emgml.model.model import load
+    from emgml.outputs.controller import Controller
 
     model = load(model_path)
     try:
         # On a terminal the events show the progress themselves.
         with nullcontext() if sys.stdout.isatty() else progress(f"Reading {file.name}"):
-            announcer = Announcer(model, as_json, sensitivity)
+            controller = Controller(model, printer(model.rate, as_json), sensitivity)
             for chunk in read_chunks(file, options.request_for(rate, columns, label, model=model)):
-                announcer.push(chunk)
-        model.check_length(announcer.samples, str(file))
-        announcer.finish()
+                controller.push(chunk)
+        model.check_length(controller.samples, str(file))
+        controller.finish()
     except BrokenPipeError:
         discard_output()
         return
-    tell(f"Gestures in {announcer.samples / model.rate:.1f} s of signal: {announcer.gestures}.")
+    tell(f"Gestures in {controller.samples / model.rate:.1f} s of signal: {controller.gestures}.")

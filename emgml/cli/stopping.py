@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM as a request to stop, so that a command ends between chunks and not in the middle of one."""
+"""Ctrl-C, SIGTERM and a closed terminal as a request to stop, so that a command ends between chunks."""
 
 import signal
 import threading
@@ -17,10 +17,16 @@ def stop_request() -> Iterator[threading.Event]:
         asked.set()
 
     on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    numbers = _stopping_signals() if on_main_thread else []
     before = {number: signal.signal(number, handle) for number in numbers}
     try:
         yield asked
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def _stopping_signals() -> list[signal.Signals]:
+    """SIGHUP is POSIX's and SIGBREAK is Windows'. Under nohup, SIGHUP stays ignored."""
+    optional = [getattr(signal, name) for name in ("SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    return [signal.SIGINT, signal.SIGTERM, *(each for each in optional if signal.getsignal(each) != signal.SIG_IGN)]

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import emgml
-from emgml.cli import main
 from emgml.cli.console import stdout
 from emgml.cli.meter import draw
 from emgml.formats.recording_csv import RecordingWriter
@@ -38,16 +37,6 @@ def arm(tmp_path_factory):
     samples, recognizer = np.loadtxt(file, delimiter=",")[:, :4], model.recognizer()
     events = [asdict(event) for event in recognizer.push(samples) + recognizer.finish()]
     return SimpleNamespace(model=folder / "arm.emgml", file=file, samples=samples, events=events)
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
-        return (ending.value.code, *capsys.readouterr())
-
-    return run
 
 
 def parsed(out):
@@ -130,7 +119,7 @@ def test_the_meter_shows_level_gate_and_probabilities(capsys):
     status = Status(10.0, 3.0, 2.0, True, {"[/b]fist": 0.9, "rest": 0.1}, "[/b]fist", 0.5)
     stdout().print(draw(status), draw(replace(status, active=False, held=None)))
     out = capsys.readouterr().out
-    for words in ("10.0x rest", "open, closes at 2.0x", "shut, opens at 3.0x", "[/b]fist", "90%  held"):
+    for words in ("10.0x rest", "open, closes at 2.0x", "shut, opens at 3.0x", "[/b]fist", "90%  held", " 50%"):
         assert words in out
 
 
@@ -139,4 +128,4 @@ def test_the_demo_says_it_is_simulated_and_names_the_fingers(run):
     assert status == 0
     assert "simulated" in out.splitlines()[0]
     assert [line.split()[3] for line in out.splitlines() if " s  gesture " in line] == ["thumb", "index", "middle"]
-    assert "What to try next" in out
+    assert "What to try next:\n  emgml calibrate --source sim --out sim.emgml" in out

@@ -1,0 +1,50 @@
+"""Open Sound Control over UDP."""
+
+import socket
+from urllib.parse import urlsplit
+
+from pythonosc.udp_client import SimpleUDPClient
+
+from emgml.errors import EmgmlError
+from emgml.outputs.mapping import Mapping
+from emgml.outputs.output import Message, Strength
+
+
+class OscOutput:
+    def __init__(self, target: str, mapping: Mapping) -> None:
+        self._mapping = mapping
+        self._client = SimpleUDPClient(*_resolved(target))
+
+    def send(self, message: Message) -> None:
+        self._client.send_message(*self._packet(message))
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _packet(self, message: Message) -> tuple[str, list[str | float | int]]:
+        label, strength = message.label, float(message.strength)
+        address = self._mapping.addresses.get(label)
+        if isinstance(message, Strength):
+            return (f"{address}/strength", [strength]) if address else ("/emgml/strength", [label, strength])
+        if address:  # as a button on a control surface
+            return address, [float(message.kind == "gesture")]
+        if message.kind == "release":
+            return "/emgml/release", [label]
+        return "/emgml/gesture", [label, float(message.confidence), strength, self._mapping.gestures.index(label) + 1]
+
+
+def _resolved(target: str) -> tuple[str, int]:
+    """Looked up once, so that no message waits for DNS. IPv4 comes first: many receivers listen on nothing else."""
+    misspelt = EmgmlError(f"Cannot send to {target}. Write it as osc://HOST:PORT, such as osc://127.0.0.1:9000.")
+    try:
+        url = urlsplit(target)
+        host, port = url.hostname, url.port
+    except ValueError as error:
+        raise misspelt from error
+    if not host or not port or url.path.strip("/") or url.query:
+        raise misspelt
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
+    except (OSError, UnicodeError) as error:
+        raise EmgmlError(f"Cannot find the host {host}: {error}. Check the name, or give its IP address.") from error
+    return str(min(found, key=lambda entry: entry[0] != socket.AF_INET)[4][0]), port
