@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from emgml.formats.request import CLOCK_TOLERANCE, Request
 
 MEASURE_SECONDS = 0.9
 FIRST_CHECK_SECONDS, CHECK_SECONDS = 2.5, 10.0
+JITTER_SECONDS = 0.002
 DRIFT = 0.02  # more than a ceramic resonator is off by, and less than 250 Hz is from 256
 REPLAY_SPEED = 5  # a pipe that runs this many times too fast is being fed from a file
 FASTEST_TEXT_HZ = 20_000
@@ -30,17 +32,28 @@ class RateMeter:
         self._points.append((time, samples + (self._points[-1][1] if self._points else 0)))
 
     def rate(self) -> float | None:
-        """Samples come late but never early, so the slope runs between the promptest arrivals near the two ends."""
+        """Samples come late but never early, so the true line is an edge of the points' upper hull."""
         if self.seconds < MEASURE_SECONDS / 2:
             return None
+        hull: list[tuple[float, int]] = []
+        for point in dict(self._points).items():  # of points at one instant, the last
+            while len(hull) > 1 and _slope(hull[-2], hull[-1]) <= _slope(hull[-1], point):
+                hull.pop()
+            hull.append(point)
         times, counts = np.array(self._points).T
-        early = np.flatnonzero(times <= times[0] + self.seconds / 3)
-        late = np.flatnonzero(times >= times[-1] - self.seconds / 3)
-        first, last = early[-1], late[-1]
-        for _ in range(3):
-            ahead = counts - times * (counts[last] - counts[first]) / (times[last] - times[first])
-            first, last = early[ahead[early].argmax()], late[ahead[late].argmax()]
-        return float((counts[last] - counts[first]) / (times[last] - times[first]))
+
+        def support(edge: tuple[tuple[float, int], tuple[float, int]]) -> int:
+            """A busy computer also makes a long edge, but few points lie along that one."""
+            (time, count), slope = edge[0], _slope(*edge)
+            return int(np.count_nonzero(count + slope * (times - time) - counts <= 1 + slope * JITTER_SECONDS))
+
+        edges = [(start, end) for start, end in pairwise(hull) if end[0] - start[0] >= self.seconds / 30]
+        edges.sort(key=lambda edge: edge[0][0] - edge[1][0])  # the longest wins a tie
+        return _slope(*max(edges, key=support, default=(hull[0], hull[-1])))
+
+
+def _slope(start: tuple[float, int], end: tuple[float, int]) -> float:
+    return (end[1] - start[1]) / (end[0] - start[0])
 
 
 def settled_rate(measured: float | None, usual: Sequence[float], name: str, virtual: bool) -> float:
@@ -59,7 +72,8 @@ def settled_rate(measured: float | None, usual: Sequence[float], name: str, virt
             return float(nearest)
     rate = float(f"{measured:.3g}")
     if usual:
-        warn(f"{name} sends {rate:g} samples a second, not the usual {usual[0]:g} Hz. It is read at {rate:g} Hz.")
+        usually = " or ".join(f"{known:g}" for known in usual)
+        warn(f"{name} sends {rate:g} samples a second, not the usual {usually} Hz. If that is wrong, pass --rate.")
     return rate
 
 

@@ -35,3 +35,11 @@ def test_when_to_complain():
     assert complaint(990, 1000, model, "port", False) is None
     assert complaint(20_000, 1000, model, "pty", True) is None
     assert complaint(20_000, 1000, model, "port", False) is not None
+
+
+def test_a_busy_moment_at_the_end_does_not_lower_the_rate():
+    meter = RateMeter()
+    for count in range(1, 280):
+        meter.add(count / 500, 1)
+    meter.add(1.0, 160)
+    assert meter.rate() == pytest.approx(500)
