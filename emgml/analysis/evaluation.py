@@ -29,6 +29,7 @@ Fold = tuple[list[Recording], list[Recording]]
 
 def assess(model: Model, recordings: Sequence[Recording]) -> Evaluation:
     """Window and live scores on labelled recordings. An announcement during an untaught gesture counts as extra."""
+    recordings = checks.as_recordings(recordings, model.labels)
     for each in recordings:
         model.check(each.rate, len(each.channels), each.name)
         model.check_length(len(each.samples), each.name)
@@ -68,7 +69,7 @@ def split(recordings: Sequence[Recording], by: str) -> list[Fold]:
     """(training, test) recordings for each fold. No window can lie in both, since the samples themselves are split."""
     if by not in SPLITS:
         raise unknown_name("split", by, SPLITS)
-    pieces = [each for each in recordings if each.spans]
+    pieces = [each for each in checks.as_recordings(recordings) if each.spans]
     if by == "repetition":
         repetitions = find_repetitions(_with_contractions_apart(pieces))
         folds = assign_folds([each.label for each in repetitions], MOST_FOLDS).tolist()

@@ -8,6 +8,7 @@ import emgml
 from emgml.cli.adapt import adapt
 from emgml.cli.bands import bands
 from emgml.cli.calibrate import calibrate
+from emgml.cli.convert import convert
 from emgml.cli.demo import demo
 from emgml.cli.evaluate import evaluate
 from emgml.cli.firmware import firmware
@@ -37,5 +38,19 @@ def _emgml(
     """Turn muscle signals (surface EMG) into gestures. To see it work, run: emgml demo"""
 
 
-for command in (demo, calibrate, record, train, evaluate, predict, live, adapt, inspect, bands, ports, firmware):
+for command in (
+    demo,
+    calibrate,
+    record,
+    train,
+    evaluate,
+    predict,
+    live,
+    adapt,
+    inspect,
+    convert,
+    bands,
+    ports,
+    firmware,
+):
     app.command()(command)

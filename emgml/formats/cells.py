@@ -1,6 +1,7 @@
 """Text in one cell of a table: numbers, labels, and the escape that keeps text out of a spreadsheet's formulas."""
 
 import re
+from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
 from emgml.recording import REST
@@ -28,6 +29,16 @@ def label_of(cell: str, rest: str | None = None) -> str | None:
     if text.casefold() in rest_names:
         return REST
     return None if text.casefold() in ("", "nan") else text
+
+
+class Spellings:
+    """Gives each label the spelling that it first had, so that Fist and fist are one gesture."""
+
+    def __init__(self, known: Iterable[str] = ()) -> None:
+        self._first = {label.strip().casefold(): label for label in reversed((REST, *known))}
+
+    def __call__(self, label: str) -> str:
+        return self._first.setdefault(label.strip().casefold(), label)
 
 
 def _canonical(cell: str) -> str:

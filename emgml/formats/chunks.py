@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgml.errors import EmgmlError
-from emgml.formats.cells import LITERAL, label_of, unprotect
+from emgml.formats.cells import LITERAL, Spellings, label_of, unprotect
 from emgml.formats.columns import LABELS_FROM_PATH
 from emgml.formats.request import Request
 from emgml.recording import MAX_CLASSES, REST, Recording, Span
@@ -21,6 +21,7 @@ class Labeller:
     def __init__(self, request: Request, name: str, own: bool = False) -> None:
         self._rest, self._name, self._own = request.rest, name, own
         self._seen: set[str] = set()
+        self._spelt = Spellings()
         self._current: str | None = None
         self._from_path = request.label in LABELS_FROM_PATH
         if self._from_path:
@@ -46,6 +47,7 @@ class Labeller:
         else:
             label = label_of(cell, self._rest)
         if label is not None:
+            label = label if self._own else self._spelt(label)
             self._seen.add(label)
         if len(self._seen) > MAX_CLASSES:
             raise EmgmlError(

@@ -31,7 +31,7 @@ KNOWN_MARGIN = 0.5
 
 
 def adapt(model: Model, recordings: Recording | Iterable[Recording]) -> Model:
-    given, before = checks.as_recordings(recordings), model
+    given, before = checks.as_recordings(recordings, model.labels), model
     for each in given:
         model.check(each.rate, len(each.channels), each.name)
         model.check_length(len(each.samples), each.name)

@@ -1,10 +1,12 @@
 """What training refuses, and what it warns of."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from emgml.errors import EmgmlError, warn
+from emgml.formats.cells import Spellings
 from emgml.frontend.quality import count_missing, flat_channels, warn_of_flat, warn_of_missing
 from emgml.recording import MAX_CLASSES, REST, Recording
 
@@ -13,11 +15,13 @@ RATE_TOLERANCE = 0.03
 FLAT_STRETCH_S = 2.0
 
 
-def as_recordings(given: Recording | Iterable[Recording]) -> list[Recording]:
+def as_recordings(given: Recording | Iterable[Recording], known: Sequence[str] = ()) -> list[Recording]:
+    """A list of recordings in which each gesture has one spelling: that in `known`, or else its first."""
     recordings = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not recordings or not all(isinstance(each, Recording) for each in recordings):
         raise EmgmlError("No recordings were given. Give a list of them, each from emgml.read or emgml.Recording.")
-    return recordings
+    spelt = Spellings(known)
+    return [replace(each, spans=[replace(span, label=spelt(span.label)) for span in each.spans]) for each in recordings]
 
 
 def check_match(rate: float | None, channels: int, name: str, expected: tuple[float, int], other: str) -> None:

@@ -1,0 +1,26 @@
+"""emgml convert"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emgml.cli import options
+from emgml.cli.console import progress, say
+
+
+def convert(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording in any format that emgml reads.")],
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write: NAME.csv or NAME.edf.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")] = False,
+    rate: options.Rate = None,
+    columns: options.Columns = None,
+    label: options.Label = None,
+    rest: options.Rest = None,
+) -> None:
+    """Save a recording as emgml's CSV, or as EDF."""
+    from emgml.formats.conversion import convert_file
+
+    with progress("Converting"):
+        seconds = convert_file(file, out, options.request_for(rate, columns, label, rest), overwrite)
+    say(f"Saved {seconds:.1f} s to {out}.")

@@ -1,0 +1,38 @@
+"""Write any readable recording as our CSV or as EDF."""
+
+import uuid
+from pathlib import Path
+
+from emgml.errors import EmgmlError
+from emgml.formats.chunks import join
+from emgml.formats.files import read_chunks
+from emgml.formats.recording_csv import RecordingWriter, refuse_existing
+from emgml.formats.request import Request
+
+
+def convert_file(source: Path, target: Path, request: Request, overwrite: bool) -> float:
+    """Returns the length in seconds. The target appears only once it is whole."""
+    kind = target.suffix.lower()
+    if kind not in (".csv", ".edf"):
+        raise EmgmlError(f"The name {target.name} does not say which format to write. End it with .csv or .edf.")
+    if target.exists() and source.exists() and target.samefile(source):
+        raise EmgmlError(f"{target} is the recording itself. Give --out another name.")
+    if target.exists() and not overwrite:
+        raise refuse_existing(target)
+    draft = target.with_name(f".{uuid.uuid4().hex}{kind}")
+    try:
+        with RecordingWriter(draft) as writer:
+            if kind == ".csv":
+                for chunk in read_chunks(source, request):
+                    writer.write(chunk)
+                seconds = writer.seconds
+            else:
+                from emgml.formats.edf import write_edf
+
+                recording = join(list(read_chunks(source, request)))
+                write_edf(recording, draft)
+                seconds = recording.seconds
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+    return seconds
