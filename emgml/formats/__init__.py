@@ -19,10 +19,10 @@ def read(
     *,
     rest: str | int | None = None,
 ) -> Recording:
-    """Read an emgml recording, a text table or a .npy array. Values stay as saved; missing ones become NaN.
+    """Read a recording in any format that emgml knows. Values stay as saved; missing ones become NaN.
 
     `rate` is in Hz, for a file that has no time column and does not state it. A column is a name or a 0-based index.
-    `columns` are the channels: by default, every column of numbers but the time, a counter and the label.
+    `columns` are the channels: by default, all numbers but times, counters, other sensors and the label.
     `label` is a column, "last", or "file" or "folder" to label every sample with that name.
     `rest` is the label that means no gesture, in place of 0, idle, neutral and relax.
     """

@@ -12,17 +12,34 @@ from emgml.recording import MAX_CHANNELS, Layout, default_names
 
 LABEL_NAMES = ("label", "labels", "gesture", "class")
 LABELS_FROM_PATH = ("file", "folder")
-_COUNTER_NAME = re.compile(r"index|idx|sample|sample[ _]?(index|number)|counter|repetition|unnamed: 0", re.IGNORECASE)
+_COUNTER_NAME = re.compile(
+    r"index|idx|#|nr|no\.?|id|row|n?seq(uence)?|count(er)?|unnamed: 0|(re)?repetition|rep|trial|session"
+    r"|(sample|packet|package|frame|row|subject|participant|trial)s?[ _]?(index|idx|number|num|no\.?|id|count(er)?|#)?",
+    re.IGNORECASE,
+)
+_OTHER_SENSOR = re.compile(
+    r"\b(acc(el(erometer|eration)?)?|gyro?(scope)?|mag(netometer)?|quat(ernion)?|imu|orientation)[wxyz]?\b"
+    r"|\b(markers?|events?|annotations?|battery|rssi|roll|pitch|yaw|[xyz] axis)\b"
+    r"|^([agm] ?[xyz]|trig(ger)?|sync|(re)?stimulus|date)$"
+)
 
 
 @dataclass(frozen=True)
 class Columns:
-    """What a table offers. `names` is empty if it has no header. `own` marks emgml's recording CSV."""
+    """What a table offers. `names` is empty if it has no header. `own` marks emgml's recording CSV.
+
+    `signals` are the EMG columns, where the format says which. `clocks` hold times of day, `timer` is a time column
+    known by its values, and `counters` are known by theirs.
+    """
 
     names: tuple[str, ...]
     numeric: tuple[bool, ...]
     unnamed_time: bool = False
     own: bool = False
+    signals: tuple[int, ...] | None = None
+    clocks: tuple[int, ...] = ()
+    timer: int | None = None
+    counters: tuple[int, ...] = ()
 
     @property
     def width(self) -> int:
@@ -83,7 +100,7 @@ def assign_roles(table: Columns, request: Request, name: str) -> Roles:
     else:
         chosen = offered
     if not chosen:
-        raise EmgmlError(f"{name} has no column left to use as a channel. Check --label and --columns.")
+        raise EmgmlError(f"{name} has no column left that looks like EMG. Check --label and --columns.")
     if len(chosen) > MAX_CHANNELS:
         raise EmgmlError(
             f"{name} has {len(chosen)} channels, and the limit is {MAX_CHANNELS}. "
@@ -109,19 +126,30 @@ def _label_column(table: Columns, request: Request, asked: list[int], name: str)
 def _time_columns(table: Columns) -> list[int]:
     if table.unnamed_time:
         return [0]
-    return [i for i, name in enumerate(table.names) if table.numeric[i] and not table.own and is_time_name(name)]
+    named = [i for i, name in enumerate(table.names) if table.numeric[i] and not table.own and is_time_name(name)]
+    return [*named, *([] if table.timer is None else [table.timer]), *table.clocks]
+
+
+def _is_other_sensor(heading: str) -> bool:
+    words = re.sub(r"[\W\d_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)).lower().strip()
+    return _OTHER_SENSOR.search(words) is not None
 
 
 def _may_be_channel(table: Columns, index: int) -> bool:
     if table.own or not table.numeric[index]:
         return table.numeric[index]
+    if table.signals is not None:
+        return index in table.signals
+    if index == table.timer or index in table.counters:
+        return False
     if not table.names:
         return not (index == 0 and table.unnamed_time)
     heading = table.names[index]
     row_number = index == 0 and not heading and all(table.names[1:])
     # "index" is also a finger, but a row's index comes first.
     counter = _COUNTER_NAME.fullmatch(heading) and (index == 0 or heading.lower() != "index")
-    return not (row_number or counter or is_time_name(heading) or heading.lower() in LABEL_NAMES)
+    other = is_time_name(heading) or heading.lower() in LABEL_NAMES or _is_other_sensor(heading)
+    return not (row_number or counter or other)
 
 
 def _check_asked(table: Columns, asked: list[int], label: int | None, name: str) -> None:

@@ -1,12 +1,13 @@
 """Open a file by its content, and find the recordings in folders."""
 
-import codecs
 import re
 from collections.abc import Generator, Iterable, Iterator
 from pathlib import Path
 
 from emgml.errors import EmgmlError, warn
-from emgml.formats import npy
+from emgml.formats import binary
+from emgml.formats.encoding import code_page, wide_encoding
+from emgml.formats.events import is_events_file, with_events
 from emgml.formats.lines import LineSplitter
 from emgml.formats.request import Request
 from emgml.formats.sniff import NoTableError, sniff
@@ -14,7 +15,8 @@ from emgml.formats.table import TableDecoder
 from emgml.recording import Recording
 
 BYTES_AT_ONCE = 1 << 19
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".npy")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".lvm")
+SUFFIXES = (*TEXT_SUFFIXES, *binary.SUFFIXES)
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|changelog|requirements)\b", re.IGNORECASE)
 
 
@@ -25,14 +27,20 @@ def read_chunks(path: str | Path, request: Request) -> Generator[Recording, None
         raise EmgmlError(f"{path} is a folder. Give one of the files in it.")
     if not path.exists():
         raise _not_found(path)
+    chunks = binary.read_binary(path, request) or _read_text(path, request)
+    try:
+        yield from with_events(chunks, path, request)
+    finally:
+        if isinstance(chunks, Generator):
+            chunks.close()
+
+
+def _read_text(path: Path, request: Request) -> Iterator[Recording]:
     with path.open("rb") as file:
         data = file.read(BYTES_AT_ONCE)
-        if data.startswith(npy.MAGIC):
-            yield from npy.read_chunks(path, request)
-            return
         if _is_binary(data):
-            raise EmgmlError(f"{path} is neither a text table nor a .npy array. Export the recording as CSV.")
-        decoder = TableDecoder(str(path), request)
+            raise EmgmlError(f"{path} is neither a text table nor a format that emgml knows. Export it as CSV or EDF.")
+        decoder = TableDecoder(str(path), request, encoding=wide_encoding(data) or code_page(data))
         try:
             while data:
                 yield from decoder.feed(data)
@@ -66,7 +74,9 @@ def _recordings_under(folder: Path, parents: tuple[Path, ...] = ()) -> Iterator[
         if path.is_dir():
             yield from _recordings_under(path, (*parents, folder.resolve()))
         elif path.is_file() and path.suffix.lower() in SUFFIXES and not _PAPERWORK.match(path.name):
-            if _holds_numbers(path):
+            if is_events_file(path):
+                continue
+            if path.suffix.lower() not in TEXT_SUFFIXES or _holds_numbers(path):
                 yield path
             else:
                 warn(f"{path} holds no rows of numbers, and is skipped.")
@@ -75,22 +85,19 @@ def _recordings_under(folder: Path, parents: tuple[Path, ...] = ()) -> Iterator[
 def _holds_numbers(path: Path) -> bool:
     with path.open("rb") as file:
         data = file.read(BYTES_AT_ONCE)
-    if data.startswith(npy.MAGIC):
-        return True
     if _is_binary(data):
         return False
-    splitter = LineSplitter(str(path))
-    lines = [*splitter.feed(data), splitter.finish()]
     try:
-        sniff(list(filter(None, lines[:250])), str(path))
+        splitter = LineSplitter(str(path), encoding=wide_encoding(data))
+        sniff(list(filter(None, [*splitter.feed(data), splitter.finish()][:500])), str(path))
     except NoTableError:
         return False
     return True
 
 
 def _is_binary(start: bytes) -> bool:
-    controls = sum(byte < 9 for byte in start[:4096])
-    return controls > 8 and not start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    controls = sum(byte < 9 for byte in start[:4096].rstrip(b"\0") or start[:4096])
+    return controls > 8 and not wide_encoding(start)
 
 
 def _natural_order(path: Path) -> list[str | int]:

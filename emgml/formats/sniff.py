@@ -2,16 +2,22 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from emgml.errors import EmgmlError
 from emgml.formats import recording_csv
-from emgml.formats.cells import MISSING, number, unprotect
+from emgml.formats.cells import unprotect
 from emgml.formats.columns import LABEL_NAMES, Columns
-from emgml.formats.dialect import COMMENT_MARKS, Dialect, tagged_values
-from emgml.formats.timing import looks_like_seconds
+from emgml.formats.dialect import NO_VALUE, Dialect, is_comment, unstamped
+from emgml.formats.headers import Header, find_header, rate_in_titles
+from emgml.formats.separators import best_dialect, is_stamped, rows_in, with_thousands
+from emgml.formats.timing import CLOCK, is_counter, is_time_name, is_timer, is_unix_time, looks_like_seconds
+from emgml.formats.vendors import Export, recognise
 
-_UNIT = re.compile(r"[\[(]?([mµu]?[vs]|sec|)[\])]?", re.IGNORECASE)
+ROWS_TO_KNOW_A_COUNTER = 40
+_CHANNEL_NAME = re.compile(r"emg|^(ch|channel|a)[ _]?\d", re.IGNORECASE)
 
 
 class NoTableError(EmgmlError):
@@ -33,35 +39,83 @@ class Shape:
     metadata: dict[str, str]
     own: bool = False
     titles: int = 0
+    export: Export | None = None
+    title_rate: float | None = None
+    units: tuple[str, ...] = ()
 
 
 def sniff(lines: list[str], name: str) -> Shape:
     metadata = recording_csv.read_metadata(lines)
     if recording_csv.is_recording(metadata, name):
         return _own_shape(lines, metadata, name)
-    body = [line for line in lines if not line.startswith(COMMENT_MARKS)]
-    dialect, rows = _best_dialect(body)
+    if export := recognise(lines):
+        return _export_shape(lines, export, name)
+    if stamped := is_stamped([line for line in lines if not is_comment(line)]):
+        lines = [unstamped(line) for line in lines]
+    body = [line for line in lines if not is_comment(line)]
+    dialect, rows = best_dialect(body)
     if not rows:
         raise NoTableError(name)
-    width = len(rows[0])
+    dialect, width = with_thousands(dialect, rows, name), len(rows[0])
     numeric = tuple(_is_numeric(cells, dialect) for cells in zip(*rows, strict=True))
     start = next((index for index, line in enumerate(lines) if _is_row(line, dialect, numeric)), None)
     if start is None or not any(numeric):
         raise NoTableError(name)
 
+    # Separators at the end of every line open no column.
+    used = 1 + max(index for index in range(width) if any(row[index].strip() for row in rows))
     if dialect.tagged:
-        tags = Counter(tuple(tag for tag, _ in tagged_values(line)) for line in body)
-        names = next(names for names, _ in tags.most_common() if len(names) == width)
+        tags = Counter(map(dialect.tags, body))
+        header = Header(next(names for names, _ in tags.most_common() if len(names) == width))
+        start = next(index for index, line in enumerate(lines) if dialect.tags(line) == header.names)
     else:
         start += _is_numbered_header(dialect.split(lines[start]), rows)
-        names = _find_header(lines[:start], dialect, width)
-    titles = sum(not line.startswith(COMMENT_MARKS) for line in lines[:start]) - bool(names and not dialect.tagged)
+        header = find_header(lines[:start], dialect, width, used)
+    used = max([used, *(index + 1 for index, heading in enumerate(header.names) if heading)])
+    titles = max(sum(not is_comment(line) for line in lines[:start]) - header.lines, 0)
+    rows = [row for line in lines[start:] if len(row := dialect.split(line)) == width and not is_comment(line)]
+    columns = _with_times(Columns(header.names[:used], numeric[:used]), rows, dialect)
+    dialect, rate = replace(dialect, stamped=stamped), rate_in_titles(lines[:start])
+    return Shape(dialect, width, columns, start, metadata, titles=titles, title_rate=rate, units=header.units)
 
-    # A separator at the end of every line opens no column.
-    used = width - (not any(row[-1].strip() for row in rows) and not (names and names[-1]))
-    timed = not names and used > 1 and looks_like_seconds([dialect.number(row[0]) for row in rows])
-    columns = Columns(names[:used], numeric[:used], unnamed_time=timed)
-    return Shape(dialect, width, columns, start, metadata, titles=max(titles, 0))
+
+def _export_shape(lines: list[str], export: Export, name: str) -> Shape:
+    dialect, body = Dialect(export.separator), lines[export.start :]
+    rows, _ = rows_in([line for line in body if not line[0].isalpha()], dialect)
+    if not rows:
+        raise NoTableError(name)
+    width = len(export.names) or len(rows[0])
+    rows = [(row + [""] * width)[:width] for row in rows]
+    signals = export.signals or ()
+    numeric = tuple(i in signals or _is_numeric(cells, dialect) for i, cells in enumerate(zip(*rows, strict=True)))
+    columns = _with_times(Columns(export.names, numeric, signals=export.signals), rows, dialect)
+    return Shape(dialect, width, columns, export.start, {"unit": export.unit}, export=export)
+
+
+def _with_times(table: Columns, rows: list[list[str]], dialect: Dialect) -> Columns:
+    """Mark the columns whose values show them to be times or counters, whatever they are called."""
+    clocks, climbing = [], {}
+    for index, cells in enumerate(list(zip(*rows, strict=True))[: table.width]):
+        if not table.numeric[index]:
+            if sum(CLOCK.fullmatch(cell.strip(" []'")) is not None for cell in cells) > len(cells) / 2:
+                clocks.append(index)
+        elif not _CHANNEL_NAME.search(table.heading(index)) and table.heading(index).lower() not in LABEL_NAMES:
+            values = np.array([dialect.number(cell) for cell in cells], dtype=float)
+            if len(values := values[np.abs(values) < 1e30]) > 1:
+                climbing[index] = values
+    table = replace(table, clocks=tuple(clocks))
+    if sum(table.numeric) < 2 or table.signals is not None:
+        return replace(table, timer=next((i for i, values in climbing.items() if is_unix_time(values)), None))
+    long = {i: values for i, values in climbing.items() if len(values) >= ROWS_TO_KNOW_A_COUNTER and i < 2}
+    timers = [i for i, values in climbing.items() if is_unix_time(values)]
+    counters = [i for i, values in long.items() if is_counter(values) and i not in timers]
+    timers += [i for i, values in long.items() if is_timer(values) and i not in counters and (i == 0 or 0 in counters)]
+    if 0 in climbing and not table.names and looks_like_seconds(climbing[0].tolist()):
+        return replace(table, unnamed_time=True)
+    if len({*timers, *counters}) == sum(table.numeric):  # nothing else is there, so these are the signal
+        return table
+    counters = [index for index in counters if not is_time_name(table.heading(index))]
+    return replace(table, timer=next(iter(timers), None), counters=(*counters, *timers[1:]))
 
 
 def _own_shape(lines: list[str], metadata: dict[str, str], name: str) -> Shape:
@@ -76,48 +130,25 @@ def _own_shape(lines: list[str], metadata: dict[str, str], name: str) -> Shape:
     return Shape(dialect, len(names), columns, start + 1, metadata, own=True)
 
 
-def _best_dialect(lines: list[str]) -> tuple[Dialect, list[list[str]]]:
-    """The dialect that finds the most numbers in rows of one width, and those rows."""
-    best, best_rows, most = Dialect(), [], 0
-    dialects = [Dialect(separator) for separator in ("\t", ";", ",", None)]
-    if sum(any(tag for tag, _ in tagged_values(line)) for line in lines) > len(lines) / 2:
-        dialects = [Dialect(None, tagged=True)]
-    for dialect in dialects:
-        split = [dialect.split(line) for line in lines]
-        # A line with no separator in it is left to the whitespace dialect, where 1,5 is not one and a half.
-        split = [row for row in split if len(row) > 1 or dialect.separator is None]
-        counted = [(row, sum(dialect.number(cell) is not None for cell in row)) for row in split]
-        widths = Counter(len(row) for row, numbers in reversed(counted) if numbers)
-        if not widths:
-            continue
-        width = widths.most_common(1)[0][0]
-        score = sum(numbers for row, numbers in counted if len(row) == width)
-        if score > most:
-            best, best_rows, most = dialect, [row for row, numbers in counted if numbers and len(row) == width], score
-    # Prose holds the odd number too, but among many more words.
-    if best.separator is None and best_rows and most < len(best_rows) * len(best_rows[0]) / 4:
-        return best, []
-    return best, best_rows
+def _is_word(cell: str, dialect: Dialect) -> bool:
+    return bool(cell.strip()) and dialect.number(cell) is None and cell.strip().lower() not in NO_VALUE
 
 
 def _is_numeric(cells: tuple[str, ...], dialect: Dialect) -> bool:
-    values = [dialect.number(cell) for cell in cells]
-    words = sum(
-        value is None and cell.strip().lower() not in MISSING for cell, value in zip(cells, values, strict=True)
-    )
-    return sum(value is not None for value in values) >= max(words, 1)
+    words = sum(_is_word(cell, dialect) for cell in cells)
+    return sum(dialect.number(cell) is not None for cell in cells) >= max(words, 1)
 
 
 def _is_row(line: str, dialect: Dialect, numeric: tuple[bool, ...]) -> bool:
     cells = dialect.split(line)
-    if line.startswith(COMMENT_MARKS) or len(cells) != len(numeric):
+    if is_comment(line) or len(cells) != len(numeric):
         return False
-    if any(cell.strip().lower() in LABEL_NAMES for cell in cells):
+    if any(cell.strip().lower() in LABEL_NAMES or (len(cell) > 3 and is_time_name(cell)) for cell in cells):
         return False
-    values = [dialect.number(cell) for cell, is_numeric in zip(cells, numeric, strict=True) if is_numeric]
-    numbers = sum(value is not None for value in values)
-    blanks = sum(not cell.strip() for cell in cells)
-    return numbers > 0 and numbers + blanks > len(values) / 2
+    cells = [cell for cell, is_numeric in zip(cells, numeric, strict=True) if is_numeric]
+    words = [_is_word(cell, dialect) for cell in cells]
+    # A title such as `Subject,3,,` starts with a word.
+    return any(dialect.number(cell) is not None for cell in cells) and not words[0] and sum(words) < len(cells) / 2
 
 
 def _is_numbered_header(cells: list[str], rows: list[list[str]]) -> bool:
@@ -125,16 +156,3 @@ def _is_numbered_header(cells: list[str], rows: list[list[str]]) -> bool:
     indexed = cells[0] == ""
     numbered = cells[indexed:] == [str(index) for index in range(len(cells) - indexed)]
     return numbered and len(cells) > 1 and len(rows) > 1 and (indexed or all("." in cell for cell in rows[1][:2]))
-
-
-def _find_header(lines: list[str], dialect: Dialect, width: int) -> tuple[str, ...]:
-    for line in reversed(lines):
-        commented = line.startswith(COMMENT_MARKS)  # numpy.savetxt writes its header as a comment
-        if commented and (width == 1 or re.search("[:=]", line)):
-            continue
-        names = tuple(cell.strip() for cell in dialect.split(line.lstrip("#% ") if commented else line))
-        units = all(_UNIT.fullmatch(name) for name in names)
-        junk = width == 1 and any(number(name[1:]) is not None and not name.isascii() for name in names)
-        if len(names) == width and "".join(names).isprintable() and not units and not junk:
-            return names
-    return ()

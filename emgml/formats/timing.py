@@ -6,21 +6,62 @@ from collections.abc import Sequence
 import numpy as np
 
 from emgml.errors import EmgmlError, warn
-from emgml.recording import Floats
+from emgml.recording import MAX_RATE, Floats
 
 _UNITS = {
-    1.0: ("s", "sec", "secs", "seconds"),
-    1e-3: ("ms", "msec", "millis", "milliseconds"),
+    1.0: ("s", "sec", "secs", "second", "seconds"),
+    1e-3: ("ms", "msec", "millis", "millisecond", "milliseconds"),
     1e-6: ("us", "µs", "μs", "usec", "micros", "microseconds"),
     1e-9: ("ns", "nanoseconds"),
 }
 _SECONDS_IN = {word: seconds for seconds, words in _UNITS.items() for word in words}
-_TIME_NAME = re.compile(rf"(?:t|times?|time[ _]?stamps?|elapsed)?[\W_]*({'|'.join(_SECONDS_IN)})?[\])]?")
+_TIME_WORD = r"(?:times?|time ?stamps?|date ?time|elapsed|clock|zeit|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間)"
+_WHOSE = r"(?:unix|epoch|host|device|system|pc|local|utc|lsl|sample|elapsed|rel|relative|abs|absolute|arduino|emg|date)"
+_TIME_NAME = re.compile(
+    rf"(?:t|ts|x(?= s$)|x value|(?:{_WHOSE} ?)?{_TIME_WORD}(?: {_WHOSE}| formatted)?|.* time series)?"
+    rf"(?: ?(?:in )?({'|'.join(_SECONDS_IN)}))?"
+)
+# An optional date, then hours (or none, as Excel shows them), minutes and seconds.
+CLOCK = re.compile(
+    r"(?:(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4},?|\d+ days?,?|(?:[a-z]{3} ){1,2}\d\d?,?(?: \d{4})?)[ T_])?"
+    r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d{1,19}))?(?: ?[AP]M)?(?:Z| UTC| ?[-+]\d\d:\d\d|[-+]\d{4})?",
+    re.IGNORECASE,
+)
 SLOWEST_HZ = 10
+DAY = 86_400
+
+
+def _time_name(name: str) -> re.Match[str] | None:
+    words = re.sub(r"[\W_]+", " ", name.lower()).strip()
+    return _TIME_NAME.fullmatch(words) if words else None
 
 
 def is_time_name(name: str) -> bool:
-    return any(char.isalpha() for char in name) and _TIME_NAME.fullmatch(name.lower()) is not None
+    return _time_name(name) is not None
+
+
+def clock_seconds(cell: str) -> float | None:
+    """The time of day. The date is passed over, so the order of day and month cannot mislead; midnight is a pause."""
+    match = CLOCK.match(cell.strip().lstrip("['"))
+    if match is None:
+        return None
+    return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(f"{match[3]}.{match[4] or 0}")
+
+
+def is_unix_time(values: Floats) -> bool:
+    """Whether these are dates counted from 1970, in any unit."""
+    return any(((values * unit > 1e9) & (values * unit < 4e9)).all() for unit in _UNITS) and values[-1] > values[0]
+
+
+def is_counter(values: Floats) -> bool:
+    """Whether a column counts up in ones, and perhaps starts again."""
+    return bool(np.mean(np.diff(values) == 1) > 0.9)
+
+
+def is_timer(values: Floats) -> bool:
+    """Whether a column only ever climbs, as millis() does."""
+    steps = np.diff(values)
+    return bool(steps.min() >= 0 and np.count_nonzero(steps) >= max(len(steps) / 8, 30))
 
 
 def looks_like_seconds(values: Sequence[float | None]) -> bool:
@@ -40,19 +81,34 @@ def rate_from_times(stamps: Floats, heading: str, name: str, guess_unit: bool) -
     forward = steps > 1e-12
     if forward.sum() <= 0.75 * len(steps):
         raise EmgmlError(f"The time column of {name} does not advance. Pass the sampling rate with --rate.")
+    if np.median(counts) > 1 and counts[0] < 0.9 * np.median(counts):
+        forward[0] = False  # the log began part of the way through a tick of the clock
+    if len(steps) < 3 and counts.max() > 2:
+        raise EmgmlError(f"The time column of {name} is too coarse to give the sampling rate. Pass it with --rate.")
     steady = forward & (steps <= 10 * np.percentile(steps[forward], 95, method="lower"))
     step = steps[steady].sum() / counts[steady].sum()
     rate = float(1 / (step * _unit_seconds(heading, stamps[rows[0]], step, name, guess_unit)))
+    if rate > MAX_RATE * 1.0005:
+        raise EmgmlError(
+            f"The time column of {name} gives {rate:.6g} Hz, and the limit is {MAX_RATE}. Pass the rate with --rate."
+        )
     return float(round(rate)) if abs(rate - round(rate)) < 5e-4 * rate else float(f"{rate:.6g}")
 
 
 def _unit_seconds(heading: str, first: float, step: float, name: str, guess: bool) -> float:
-    match = _TIME_NAME.fullmatch(heading.lower())
+    match = _time_name(heading)
     if match and match[1]:
         return _SECONDS_IN[match[1]]
     for seconds in _UNITS:
         if 1e9 < first * seconds < 4e9 and step * seconds > 1e-6:  # a date, counted from 1970
             return seconds
+    if 25_000 < first < 75_000 and step < 1 / MAX_RATE:  # a spreadsheet's date, in days
+        return DAY
+    if step == 1 and first in (0, 1):
+        raise EmgmlError(
+            f"The time column of {name} states no unit and counts in ones, so it may number the samples. "
+            "Pass the sampling rate with --rate: 1000 if it is in milliseconds."
+        )
     seconds = next((seconds for seconds in _UNITS if step * seconds <= 1.001 / SLOWEST_HZ), 1e-9)
     if seconds != 1:
         if not guess:
