@@ -1,6 +1,7 @@
 """Recognise a binary format by its first bytes, and hand the file to the module that reads it."""
 
 import re
+import struct
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
@@ -59,7 +60,7 @@ def _chunks(module: str, kind: str, path: Path, request: Request) -> Iterator[Re
         # On a damaged file the libraries raise every kind of error; one written in Rust panics.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
+        cause = "it ends too early" if isinstance(error, struct.error) else repr(str(error)[:200])
         raise EmgmlError(
-            f"{path} is cut short or damaged, and cannot be read as {kind} ({str(error)[:200]!r}). "
-            "Copy it or export it again."
+            f"{path} is cut short or damaged, and cannot be read as {kind} ({cause}). Copy it or export it again."
         ) from error

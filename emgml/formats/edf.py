@@ -82,7 +82,7 @@ def write_edf(recording: Recording, path: str | Path) -> None:
     count = -(-length // per_record)
     texts = _annotation_records(recording, per_record, seconds, count, str(path))
     text_samples = -(-max(map(len, texts)) // 2)
-    signals = _signal_fields(recording, per_record, str(path))
+    signals = _signal_fields(recording, per_record)
     full_range = {"digital low": str(_LOWEST), "digital high": str(_HIGHEST)}
     notes = {"label": "EDF Annotations", "low": "-1", "high": "1", "samples": str(text_samples), **full_range}
     header = {
@@ -131,7 +131,7 @@ def _annotation_records(recording: Recording, per_record: int, seconds: str, cou
     step, length = float(seconds) / per_record, len(recording.samples)
     marks = [(s.start, s.stop, re.sub("[\0\x14\x15\ud800-\udfff]", " ", s.label)) for s in recording.spans]
     if altered := _altered_labels({s.label: mark[2] for s, mark in zip(recording.spans, marks, strict=True)}, name):
-        warn(f"These labels will not read back from {name} as they are: {altered}. CSV keeps any label.")
+        warn(f"These labels will not read back from EDF as they are: {altered}. CSV keeps any label.")
     marks += [(gap, gap, _BREAK) for gap in recording.gaps]
     marks += [(length, count * per_record, _PADDING)] if length % per_record else []
 
@@ -151,7 +151,7 @@ def _altered_labels(written: dict[str, str], name: str) -> str:
     return ", ".join(repr(label) for label in written if label not in kept)
 
 
-def _signal_fields(recording: Recording, per_record: int, name: str) -> list[dict[str, str]]:
+def _signal_fields(recording: Recording, per_record: int) -> list[dict[str, str]]:
     signals, rounded = [], []
     for channel, values in zip(recording.channels, recording.samples.T, strict=True):
         label = _ascii(channel, 16).replace("DF Annotations", "DF annotations")
@@ -168,11 +168,11 @@ def _signal_fields(recording: Recording, per_record: int, name: str) -> list[dic
     ]
     changed += [f"{recording.unit!r} to {signals[0]['unit']!r}"] if recording.unit != signals[0]["unit"] else []
     if changed:
-        warn(f"EDF holds only short ASCII names, so {name} changes {', '.join(changed)}. CSV keeps any name.")
+        warn(f"EDF holds only short ASCII names, so it changes {', '.join(changed)}. CSV keeps any name.")
     if rounded:
-        warn(f"EDF holds 16 bits a value, so {name} rounds values by up to {max(rounded):.2g}. CSV keeps them exactly.")
+        warn(f"EDF holds 16 bits a value, so it rounds values by up to {max(rounded):.2g}. CSV keeps them exactly.")
     if any("transducer" in signal for signal in signals):
-        warn(f"EDF has no missing values, so other programs will show those in {name} as the channel's lowest value.")
+        warn(f"EDF has no missing values, so other programs will show them as the channel's lowest value.")
     return signals
 
 

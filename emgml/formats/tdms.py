@@ -1,5 +1,6 @@
 """LabVIEW's TDMS files, through npTDMS."""
 
+import io
 import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,12 +15,23 @@ from emgml.formats.request import Request
 from emgml.recording import Recording
 
 
+class _BoundedFile(io.BufferedReader):
+    """Python sets memory aside for all that a read asks for, and npTDMS asks for whatever a header declares."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._size = path.stat().st_size
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(min(size, self._size) if size else size)
+
+
 def read_chunks(path: Path, request: Request) -> Iterator[Recording]:
     name = str(path)
     nptdms = import_extra("nptdms", "tdms", f"Reading {name}, a TDMS file,")
     nptdms.log.log_manager.set_level(logging.ERROR)  # it prints its own warnings; ours say the same
     # Given a path, npTDMS would trust an index file beside it, which may be stale.
-    with path.open("rb") as file:
+    with _BoundedFile(path) as file:
         if file.read(4) == b"TDSh":
             raise EmgmlError(f"{name} is only an index. Give the .tdms file beside it.")
         file.seek(0)
