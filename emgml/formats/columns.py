@@ -89,6 +89,9 @@ def assign_roles(table: Columns, request: Request, name: str) -> Roles:
     label = _label_column(table, request, asked or [], name)
     time = next((index for index in _time_columns(table) if index != label and index not in (asked or [])), None)
     offered = [index for index in range(table.width) if index != label and _may_be_channel(table, index)]
+    if not offered:  # alone, a column named "sample" or "count" is the signal
+        named = [index for word in ("sample", "samples", "count") for index in table.named(word)]
+        offered = [index for index in named if table.numeric[index] and index not in (label, time, *table.counters)]
     # Our own label column is not counted: the board whose stream was recorded does not send one.
     width = table.width - table.own
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from emgml.formats.cells import number
@@ -13,8 +14,10 @@ NO_VALUE = frozenset({"na", "n/a", "nan", "null", "none", "-", "?", "ovf", "#n/a
 HOST_STAMP = re.compile(rf"\[?(?:{CLOCK.pattern})(?P<mark>\]\s*|\s*-?>\s?|:?[ \t]+)", re.IGNORECASE)
 COMMA_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
 _OTHER_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:\.\d{3})+,\d+|(?:\.\d{3}){2,}|(?:[ '’]\d{3})+(?:[.,]\d+)?)")  # noqa: RUF001
+POINT_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?")
+_ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013", "--")
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _TAGGED_VALUE = re.compile(
     r"[\s>]*(?:([^\W\d][\w .()\[\]/-]{0,40}?)\s*[:=]\s*)?"
@@ -30,13 +33,15 @@ _NAMES = {",": "CSV", "\t": "TSV", ";": "semicolon table", None: "whitespace tab
 class Dialect:
     """`separator` None means any white space. In a `tagged` line, values carry names, as in `left:512, right:498`.
 
-    A `stamped` line starts with the computer's time, which is no cell. With `thousands`, 1,023 is a whole number.
+    A `stamped` line starts with the computer's time, which is no cell. With `thousands`, 1,023 is a whole number,
+    and with `point_groups`, 1.023 is.
     """
 
     separator: str | None = ","
     tagged: bool = False
     stamped: bool = False
     thousands: bool = False
+    point_groups: bool = False
 
     @property
     def name(self) -> str:
@@ -61,9 +66,13 @@ class Dialect:
         return line.split(self.separator)
 
     def number(self, cell: str) -> float | None:
-        if (value := number(cell)) is not None:
+        if not self.point_groups and (value := number(cell)) is not None:
             return value
-        cell = cell.translate(_TYPOGRAPHY).strip().removeprefix("'")
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip().removeprefix("'")
+        if negative := _ACCOUNTING.fullmatch(cell):
+            cell = f"-{negative[1] or negative[2]}"
+        if self.point_groups and POINT_GROUPS.fullmatch(cell):
+            cell = cell.replace(".", "")
         if COMMA_GROUPS.fullmatch(cell) and (self.thousands or "." in cell or cell.count(",") > 1):
             # Between spaces, 512,498,505 is a row of another dialect.
             return None if self.separator is None and not self.thousands else number(cell.replace(",", ""))

@@ -31,7 +31,9 @@ class Header:
 def find_header(lines: list[str], dialect: Dialect, width: int, used: int) -> Header:
     """The nearest line with a name for each column. Only the first `used` of `width` columns hold anything."""
     units: tuple[str, ...] = ()
-    for line in reversed(lines):
+    # A damaged first row is no header, if there is a line of names above it.
+    wordy = [line for line in lines if all(dialect.number(cell) is None for cell in dialect.split(line))]
+    for line in [*reversed(wordy), *reversed(lines)]:
         commented = line.startswith(COMMENT_MARKS)  # numpy.savetxt writes its header as a comment
         if commented and (width == 1 or re.search("[:=]", line)):
             continue
@@ -39,8 +41,8 @@ def find_header(lines: list[str], dialect: Dialect, width: int, used: int) -> He
         junk = width == 1 and any(number(name[1:]) is not None and not name.isascii() for name in names)
         if len(names) != width or junk or not any(names) or not "".join(names).isprintable():
             continue
-        if not units and all(_UNIT.fullmatch(name) for name in names):
-            units = tuple(name.strip("[]()") for name in names)
+        if all(_UNIT.fullmatch(name) for name in names):
+            units = units or tuple(name.strip("[]()") for name in names)
         elif not _RATE.search(line):
             if units:
                 names = tuple(_with_unit(name, unit) for name, unit in zip(names, units, strict=True))

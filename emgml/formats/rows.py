@@ -14,6 +14,7 @@ from emgml.formats.timing import clock_seconds
 from emgml.recording import Floats
 
 FEW_LINES = 32
+_HEADER_LINE = re.compile(r"(?!nan|inf)[a-z*]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class RowParser:
     def parse(self, lines: list[str]) -> list[Rows]:
         """One `Rows` for each stretch between comments that holds a sample."""
         if self._shape.export:  # LabVIEW repeats its header, numbers and all, before each segment
-            lines = [line for line in lines if not line[0].isalpha() or line[:3].lower() in ("nan", "inf")]
+            lines = [line for line in lines if not _HEADER_LINE.match(line)]
         comments = [index for index, line in enumerate(lines) if line[0] in COMMENT_MARKS and is_comment(line)]
         stretches, start = [], 0
         for stop in [*comments, len(lines)]:
@@ -98,6 +99,8 @@ class RowParser:
             return None
         dialect = self._shape.dialect
         commas = dialect.separator != "," and not dialect.thousands and "," in lines[0] + lines[-1]
+        if dialect.point_groups and any("." in line for line in lines):
+            return None
         if commas:
             lines = [line.replace(",", ".") for line in lines]
         try:

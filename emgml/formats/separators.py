@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from emgml.errors import EmgmlError
-from emgml.formats.dialect import COMMA_GROUPS, HOST_STAMP, Dialect, tagged_values, unstamped
+from emgml.formats.dialect import COMMA_GROUPS, HOST_STAMP, POINT_GROUPS, Dialect, tagged_values, unstamped
 from emgml.formats.timing import CLOCK
 
 _WRONGLY_SPLIT = re.compile(r"[-+\d.]+[\s,;|]+[-+\d.][-+\d.\s,;|]*")
@@ -67,8 +67,9 @@ def with_thousands(dialect: Dialect, rows: list[list[str]], name: str) -> Dialec
         [cell.strip() for cell in cells if dialect.number(cell) is not None] for cells in zip(*rows, strict=True)
     ]
     commas = [cell for cells in columns for cell in cells if "," in cell]
-    if not all(map(COMMA_GROUPS.fullmatch, commas)):
-        return dialect
+    if not all(map(COMMA_GROUPS.fullmatch, commas)):  # decimal commas, so points can only mark thousands
+        pointed = (cell for cells in columns for cell in cells if "." in cell)
+        return replace(dialect, point_groups=all(map(POINT_GROUPS.fullmatch, pointed)))
     points = any("." in cell for cells in columns for cell in cells)
     if points or dialect.separator == ",":
         return replace(dialect, thousands=dialect.separator is not None)

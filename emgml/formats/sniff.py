@@ -148,7 +148,8 @@ def _is_row(line: str, dialect: Dialect, numeric: tuple[bool, ...]) -> bool:
     cells = [cell for cell, is_numeric in zip(cells, numeric, strict=True) if is_numeric]
     words = [_is_word(cell, dialect) for cell in cells]
     # A title such as `Subject,3,,` starts with a word.
-    return any(dialect.number(cell) is not None for cell in cells) and not words[0] and sum(words) < len(cells) / 2
+    numbers = sum(dialect.number(cell) is not None for cell in cells)
+    return numbers > len(cells) / 2 if words[0] else numbers > 0 and sum(words) < len(cells) / 2
 
 
 def _is_numbered_header(cells: list[str], rows: list[list[str]]) -> bool:

@@ -4,8 +4,11 @@ import re
 from dataclasses import replace
 from itertools import dropwhile
 
+from emgml.errors import warn
 from emgml.formats.body import Body
 from emgml.formats.dialect import COMMENT_MARKS
+from emgml.formats.encoding import WESTERN
+from emgml.formats.folding import Folder, tag_cycle
 from emgml.formats.joining import first_rows, is_cut_short, without_plot_scale
 from emgml.formats.lines import CellJoiner, LineSplitter
 from emgml.formats.request import Request
@@ -29,6 +32,7 @@ class TableDecoder:
     ) -> None:
         self._encoding = encoding
         self._joiner = CellJoiner()
+        self._folder: Folder | None = None
         self._head_size = 0
         self._port = port
         self._rejoining = False
@@ -71,6 +75,9 @@ class TableDecoder:
         unended = held.pop()
         chunks = self._take(list(filter(None, held)), final=False) + self._take([], final=True, unended=unended)
         assert self._body is not None
+        if self._folder is not None:
+            chunks += self._body.take(self._folder.feed([unended] if unended else []))
+            unended = self._folder.finish()
         return chunks + self._body.finish(unended)
 
     def report(self) -> None:
@@ -80,7 +87,7 @@ class TableDecoder:
 
     def _take(self, lines: list[str], final: bool, unended: str = "") -> list[Recording]:
         if self._body is not None and not self._rejoining:
-            return self._body.take(lines)
+            return self._body.take(self._folder.feed(lines) if self._folder else lines)
         for index, line in enumerate(lines):
             self._head.append(line)
             self._head_rows += not line.startswith(COMMENT_MARKS) and _DIGIT.search(line) is not None
@@ -98,6 +105,10 @@ class TableDecoder:
 
     def _begin(self, evidence: list[str], later: list[str]) -> list[Recording]:
         shape = sniff(evidence, self._name)
+        if shape.dialect.tagged and not self._live and (cycle := tag_cycle(self._head)):
+            self._folder = Folder(cycle)
+            self._head = self._folder.feed(self._head)
+            shape, later = sniff(self._head, self._name), self._folder.feed(later)
         rows = self._head[shape.start :]
         if self._port and is_cut_short(self._head):
             rows = self._head[max(shape.start, 1) :]
@@ -110,7 +121,10 @@ class TableDecoder:
             rows_to_time = 0  # not worth a wait, only to check the user's word
         self._body = Body(shape, self._request, self._name, rows_to_time, self._port)
         if self._encoding and not self._encoding.startswith("utf"):
-            self._body.note(f"The text is read as {self._encoding}. If names look wrong, save it as UTF-8.")
+            note = f"The text is read as {self._encoding}. If names look wrong, save it as UTF-8."
+            self._body.note(note)
+            if self._encoding != WESTERN:  # a few words cannot tell one script's code page from another's
+                warn(f"{self._name}: {note}")
         return self._body.take(rows + later)
 
     def _rejoin(self, later: list[str]) -> list[Recording]:

@@ -41,7 +41,7 @@ def is_time_name(name: str) -> bool:
 
 
 def clock_seconds(cell: str) -> float | None:
-    """The time of day. The date is passed over, so the order of day and month cannot mislead; midnight is a pause."""
+    """The time of day. The date is passed over, so the order of day and month cannot mislead."""
     match = CLOCK.match(cell.strip().lstrip("['"))
     if match is None:
         return None
@@ -50,7 +50,8 @@ def clock_seconds(cell: str) -> float | None:
 
 def is_unix_time(values: Floats) -> bool:
     """Whether these are dates counted from 1970, in any unit."""
-    return any(((values * unit > 1e9) & (values * unit < 4e9)).all() for unit in _UNITS) and values[-1] > values[0]
+    climbs = values[-1] > values[0] and np.mean(np.diff(values) >= 0) > 0.9
+    return bool(climbs) and any(((values * unit > 1e9) & (values * unit < 4e9)).all() for unit in _UNITS)
 
 
 def is_counter(values: Floats) -> bool:
@@ -78,6 +79,7 @@ def rate_from_times(stamps: Floats, heading: str, name: str, guess_unit: bool) -
     rows = np.flatnonzero(np.abs(stamps) < 1e30)
     rows = rows[np.diff(stamps[rows], prepend=-np.inf) != 0]  # the first row of each batch
     steps, counts = np.diff(stamps[rows]), np.diff(rows)
+    steps[(steps < 60 - DAY) & (steps > -DAY) & (stamps[rows[:-1]] < DAY)] += DAY  # a clock at midnight
     forward = steps > 1e-12
     if forward.sum() <= 0.75 * len(steps):
         raise EmgmlError(f"The time column of {name} does not advance. Pass the sampling rate with --rate.")
