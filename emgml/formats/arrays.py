@@ -24,6 +24,7 @@ _NOT_MUSCLE = re.compile(
     r"temp(erature)?|s[ap]o2|pleth|gsr|eda|force|torque|angle|battery)(?![a-z])",
     re.IGNORECASE,
 )
+_SCALP_SITE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fctpo])(z|10|\d)(-\w+|\.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -181,6 +182,8 @@ def _roles(contents: Contents, clocks: list[int], request: Request, name: str) -
 
     wanted = request.expected.channels if request.expected else ()
     others = {index for index, signal in enumerate(signals) if _is_other_sensor(signal.name, wanted)}
+    if any("emg" in heading.lower() for heading in names):  # otherwise C3 may well be the third channel
+        others |= {i for i, heading in enumerate(names) if heading not in wanted and _SCALP_SITE.fullmatch(heading)}
     if request.label is not None and request.label not in LABELS_FROM_PATH:
         others.add(table.find(request.label, name))
     left = [index for index in range(len(signals)) if numeric[index] and index not in (*clocks, *others)]

@@ -172,7 +172,7 @@ def _signal_fields(recording: Recording, per_record: int) -> list[dict[str, str]
     if rounded:
         warn(f"EDF holds 16 bits a value, so it rounds values by up to {max(rounded):.2g}. CSV keeps them exactly.")
     if any("transducer" in signal for signal in signals):
-        warn(f"EDF has no missing values, so other programs will show them as the channel's lowest value.")
+        warn("EDF has no missing values, so other programs will show them as the channel's lowest value.")
     return signals
 
 

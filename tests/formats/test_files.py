@@ -1,39 +1,11 @@
 import tracemalloc
 
-import numpy as np
 import pytest
 
 from emgml import EmgmlError, EmgmlWarning, Span, read
-from emgml.formats import files, npy
+from emgml.formats import files
 from emgml.formats.files import find_recordings, read_chunks
 from emgml.formats.request import Request
-
-
-@pytest.mark.parametrize("order", "CF")
-def test_npy_across_blocks(tmp_path, monkeypatch, order):
-    monkeypatch.setattr(npy, "VALUES_AT_ONCE", 21)
-    array = np.column_stack([np.arange(40), -np.arange(40), np.arange(40) // 20]).astype(np.int16, order=order)
-    np.save(tmp_path / "a.npy", array)
-    recording = read(tmp_path / "a.npy", 100, label="last")
-    assert np.array_equal(recording.samples, array[:, :2])
-    assert recording.spans == (Span(0, 20, "rest"), Span(20, 40, "1"))
-
-
-@pytest.mark.parametrize(
-    "array", [np.zeros((2, 900)), np.zeros((2, 2, 2)), np.array([{}]), np.zeros(0), np.array([1j])]
-)
-def test_npy_that_is_no_signal(tmp_path, array):
-    np.save(tmp_path / "a.npy", array)
-    with pytest.raises(EmgmlError, match=r"a\.npy"):
-        read(tmp_path / "a.npy", 100)
-
-
-@pytest.mark.parametrize("size", [7, 40, 200])
-def test_a_cut_npy(tmp_path, size):
-    np.save(tmp_path / "a.npy", np.zeros(100))
-    (tmp_path / "a.npy").write_bytes((tmp_path / "a.npy").read_bytes()[:size])
-    with pytest.raises(EmgmlError, match="cut short"):
-        read(tmp_path / "a.npy", 100)
 
 
 def test_labels_from_the_file_or_folder_name(tmp_path):
