@@ -32,8 +32,9 @@ def find_header(lines: list[str], dialect: Dialect, width: int, used: int) -> He
     """The nearest line with a name for each column. Only the first `used` of `width` columns hold anything."""
     units: tuple[str, ...] = ()
     # A damaged first row is no header, if there is a line of names above it.
-    wordy = [line for line in lines if all(dialect.number(cell) is None for cell in dialect.split(line))]
-    for line in [*reversed(wordy), *reversed(lines)]:
+    wordy = [line for line in lines if _is_all_words(dialect.split(line)[:used], dialect)]
+    damaged = bool(lines) and any(dialect.number(cell) is not None for cell in dialect.split(lines[-1]))
+    for line in reversed(lines + wordy if damaged else lines):
         commented = line.startswith(COMMENT_MARKS)  # numpy.savetxt writes its header as a comment
         if commented and (width == 1 or re.search("[:=]", line)):
             continue
@@ -59,6 +60,10 @@ def rate_in_titles(lines: list[str]) -> float | None:
             value = Dialect(thousands=unit != "khz").number(match[2]) or 0
             return value * (1000 if unit == "khz" else 1) or None
     return None
+
+
+def _is_all_words(cells: list[str], dialect: Dialect) -> bool:
+    return all(cell.strip() and dialect.number(cell) is None for cell in cells)
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -149,7 +149,7 @@ def _is_row(line: str, dialect: Dialect, numeric: tuple[bool, ...]) -> bool:
     words = [_is_word(cell, dialect) for cell in cells]
     # A title such as `Subject,3,,` starts with a word.
     numbers = sum(dialect.number(cell) is not None for cell in cells)
-    return numbers > len(cells) / 2 if words[0] else numbers > 0 and sum(words) < len(cells) / 2
+    return numbers > 0 and not words[0] and sum(words) < len(cells) / 2
 
 
 def _is_numbered_header(cells: list[str], rows: list[list[str]]) -> bool:

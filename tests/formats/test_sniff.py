@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -46,13 +48,13 @@ def test_the_same_signal_however_it_was_saved(read_rows, form):
     assert recording.rate == 250
 
 
-@pytest.mark.filterwarnings("ignore:.*read as cp(1251|932)")
 @pytest.mark.parametrize(
     ("encoding", "label"),
     [("utf-16-le", "poing"), ("utf-32", "poing"), ("cp1252", "cœur"), ("cp1251", "сжатие кулака"), ("cp932", "にぎる")],
 )
 def test_encodings(read_rows, encoding, label):
-    recording = read_rows("a,b,label\n", lambda i, a, b: f"{a},{b},{label}", encoding=encoding, rate=100)
+    with pytest.warns(EmgmlWarning, match=encoding) if encoding in ("cp1251", "cp932") else nullcontext():
+        recording = read_rows("a,b,label\n", lambda i, a, b: f"{a},{b},{label}", encoding=encoding, rate=100)
     assert recording.spans == (Span(0, 1000, label),)
 
 
@@ -92,6 +94,6 @@ def test_points_among_decimal_commas_mark_thousands(read_rows):
 
 
 def test_a_damaged_first_row_is_no_header(read_rows):
-    with pytest.warns(EmgmlWarning, match="Missing"):
-        recording = read_rows("a,b,c\nabout 1,2,3\n", lambda i, a, b: f"{a},{b},5", rate=100)
-    assert (recording.channels, len(recording.samples)) == (("a", "b", "c"), 1001)
+    recording = read_rows("a,b,c\nabout 1,2,3\n", lambda i, a, b: f"{a},{b},5", rate=100)
+    assert (recording.channels, len(recording.samples)) == (("a", "b", "c"), 1000)
+    assert "Lines skipped above the table: 1." in recording.origin.notes
