@@ -81,19 +81,20 @@ class SignalWatch:
                     self._report(Fault(self._channels[channel], "rail", f"{self._recent[0, channel]:g}"))
                 elif self._is_news(f"flat {channel}"):
                     warn_of_flat(self._channels[channel], f"{self._where}, from {self._reviews * REVIEW_S:g} s")
-        if self._reviews < 2 or self._reviews % THOROUGH_EVERY == 0:
-            for fault in find_faults(self._recent, self._rate, self._channels, self._envelope):
-                # An echo is a matter of wiring, seen from the start. Later, a strong contraction can mimic one.
-                settled = {"flat": True, "rail": True, "hum": self._notched, "echo": self._reviews >= 2}
-                if not settled.get(fault.problem):
-                    self._report(fault)
-        self._reviews += 1
-        checking_kind = not self._envelope and self._reviews <= REVIEWS_OF_KIND
+        checking_kind = not self._envelope and self._reviews < REVIEWS_OF_KIND
         if checking_kind and self._looks_like_envelope() and self._is_news("envelope"):
             warn(
                 f"The model was trained on raw EMG, but {self._where} looks like an envelope. "
                 "Wire the sensor's raw output, or train again on this signal."
             )
+        if self._reviews < 2 or self._reviews % THOROUGH_EVERY == 0:
+            envelope = self._envelope or "envelope" in self._reported
+            # An echo is a matter of wiring, seen from the start. Later, a strong contraction can mimic one.
+            settled = {"flat": True, "rail": True, "hum": self._notched, "echo": self._reviews >= 2}
+            for fault in find_faults(self._recent, self._rate, self._channels, envelope):
+                if not settled.get(fault.problem):
+                    self._report(fault)
+        self._reviews += 1
 
     def _looks_like_envelope(self) -> bool:
         """Judges all that has been reviewed, and strictly, since two seconds of drifting raw EMG can look like one."""
