@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -56,10 +57,11 @@ def test_a_sound_cards_events_and_windows_count_its_own_samples():
     ],
     ids=["envelope", "drift", "offset and hum"],
 )
-@pytest.mark.filterwarnings("ignore:Channel ch. has a drifting baseline")
 def test_cheap_sensors(sensor):
     model = emgml.train(changed(session(), sensor))
-    assert announced(model, changed(session(2, seed=1), sensor)) == GESTURES * 2
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Channel ch. has a drifting baseline")
+        assert announced(model, changed(session(2, seed=1), sensor)) == GESTURES * 2
 
 
 @pytest.mark.parametrize("rest", [True, False], ids=["rest", "no rest"])
