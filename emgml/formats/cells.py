@@ -1,6 +1,7 @@
 """Text in one cell of a table: numbers, labels, and the escape that keeps text out of a spreadsheet's formulas."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
@@ -35,10 +36,15 @@ class Spellings:
     """Gives each label the spelling that it first had, so that Fist and fist are one gesture."""
 
     def __init__(self, known: Iterable[str] = ()) -> None:
-        self._first = {label.strip().casefold(): label for label in reversed((REST, *known))}
+        self._first = {_folded(label): label for label in reversed((REST, *known))}
 
     def __call__(self, label: str) -> str:
-        return self._first.setdefault(label.strip().casefold(), label)
+        return self._first.setdefault(_folded(label), label)
+
+
+def _folded(label: str) -> str:
+    """The same for spellings that differ only in case, or in how an accent or a wide letter was typed."""
+    return unicodedata.normalize("NFKC", label).strip().casefold()
 
 
 def _canonical(cell: str) -> str:

@@ -44,7 +44,8 @@ def _level_is_the_signal(level: Floats, spread: Floats, swing: Floats) -> bool:
         return False
     quiet, loud = np.percentile(swing, [10, 90])
     if loud <= 2.2 * quiet or loud <= 1e-3 * level.std():
-        return bool(slow_share > 1)
+        # With no bursts to go by, drift is told by its pace: a muscle covers much of its range in a third of a second.
+        return bool(slow_share > 1 and np.abs(level[3:] - level[:-3]).max() > 0.25 * np.ptp(level))
     return bool(np.corrcoef(_ranks(level), _ranks(swing))[0, 1] > 0.3)
 
 

@@ -7,7 +7,7 @@ from signals import session
 
 import emgml
 
-AWKWARD = {"fist": '=HYPERLINK("x"),\n../[red]a', "open": "\x1b[2J<b>+1;@2"}
+AWKWARD = {"fist": '=HYPERLINK("x"),\n../[red]a', "open": "\x07\x9b2J<b>+1;@2"}
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_text_stays_text_through_convert_train_and_predict(awkward, run, tmp_pat
     for status, out, _ in (run(*command) for command in commands):
         assert status == 0
         assert "../[red]a" in out
-        assert "\x1b" not in out
+        assert not {"\x07", "\x9b"} & set(out)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.csv", "m.emgml", "out.csv"]
 
 

@@ -91,6 +91,11 @@ def test_spellings_in_a_column_are_one_gesture(tmp_path):
     assert emgml.read(tmp_path / "a.csv", rate=10).spans == (Span(0, 3, "Fist"), Span(3, 4, "rest"), Span(4, 5, "Fist"))
 
 
+def test_accents_and_wide_letters_are_spellings_too(tmp_path):
+    (tmp_path / "a.csv").write_text("x,label\n5,ferm\u00e9\n1,ferme\u0301\n7,\uff46erm\u00e9\n", encoding="utf-8")
+    assert emgml.read(tmp_path / "a.csv", rate=10).spans == (Span(0, 3, "ferm\u00e9"),)
+
+
 def test_spellings_across_recordings_are_one_gesture():
     first, second = session(), session(seed=1)
     shouting = Recording(second.samples, 500, [Span(s.start, s.stop, f" {s.label.upper()}") for s in second.spans])
