@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emgml.cli import options, teaching
+from emgml.cli import options, reporting, teaching
 from emgml.cli.console import progress, say, stdout, tell
 from emgml.cli.summaries import print_score, score_fields, table
 from emgml.errors import EmgmlError
@@ -37,14 +37,18 @@ def evaluate(
     window_ms: teaching.WindowMs = 200,
     step_ms: teaching.StepMs = 25,
     signal: teaching.Signal = "auto",
+    report: reporting.Page = None,
+    csv: reporting.Csv = None,
     as_json: options.Json = False,
 ) -> None:
     """Score a model on new files, or compare classifiers."""
     from emgml.analysis import evaluation
+    from emgml.analysis.reports.models import comparison_report, model_report
     from emgml.model.model import load
     from emgml.model.storage import is_model
 
     settings = teaching.Settings(features, window_ms, step_ms, signal=signal)
+    destinations = reporting.Destinations(report, csv)
     if is_model(files[0]):
         if len(files) == 1 or classifier or preset or by or settings != teaching.Settings():
             raise EmgmlError(
@@ -53,6 +57,7 @@ def evaluate(
             )
         model = load(files[0])
         score = evaluation.assess(model, options.read_files(files[1:], rate, columns, label, rest, model=model))
+        destinations.write(model_report(f"Evaluation of {files[0]}", model, score, "on these recordings"))
         if as_json:
             print(json.dumps({"model": str(files[0]), **score_fields(score)}))
         else:
@@ -76,6 +81,7 @@ def evaluate(
                 parts.append(part)
                 advance()
             scores[name] = evaluation.pooled(parts)
+    destinations.write(comparison_report(scores, f"cross-validated by {by}"))
     if as_json:
         for name, score in scores.items():
             print(json.dumps({"classifier": name, "by": by, **score_fields(score)}))

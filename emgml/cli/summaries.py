@@ -29,6 +29,8 @@ def print_model(model: "Model") -> None:
     say(f"Channels:   {count} at {model.rate:g} Hz{', in a ring' * recipe.ring}: {', '.join(model.channels)}")
     say(f"Signal:     {signal}{hum}")
     say(f"Windows:    {model.window_ms:g} ms, {windows}")
+    if recipe.detector != "gate":
+        say(f"Detector:   {recipe.detector}")
     say(f"Features:   {', '.join(model.features)}")
     say(f"Classifier: {model.classifier}")
     if model.taps is not None:

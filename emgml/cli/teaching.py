@@ -36,6 +36,7 @@ class Settings:
     ring: bool = False
     signal: str = "auto"
     seed: int = 0
+    detector: str = "gate"
 
     def trainer(self, classifier: str, preset: str | None = None) -> "Callable[[list[Recording]], Model]":
         """`emgml.train` with these settings. A wrong name is refused now, before any file is read."""
@@ -43,7 +44,7 @@ class Settings:
         from emgml.model.training import train
 
         features = None if self.features is None else self.features.replace(",", " ").split()
-        choose_recipe(preset, features, Recipe(classifier))
+        choose_recipe(preset, features, Recipe(classifier, detector=self.detector))
         settings: dict[str, Any] = vars(self) | {"features": features}
         return partial(train, classifier=classifier, preset=preset, **settings)
 

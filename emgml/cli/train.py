@@ -1,12 +1,13 @@
 """emgml train"""
 
+import json
 from typing import Annotated
 
 import typer
 
-from emgml.cli import options, teaching
+from emgml.cli import options, reporting, teaching
 from emgml.cli.console import progress, say
-from emgml.cli.summaries import print_model
+from emgml.cli.summaries import print_model, score_fields
 
 
 def train(
@@ -24,14 +25,25 @@ def train(
     ring: teaching.Ring = False,
     signal: teaching.Signal = "auto",
     seed: teaching.Seed = 0,
+    detector: Annotated[str, typer.Option(metavar="NAME", help="An onset detector to use as the gate.")] = "gate",
+    report: reporting.Page = None,
+    csv: reporting.Csv = None,
+    as_json: options.Json = False,
 ) -> None:
     """Learn gestures from labelled recordings."""
+    from emgml.analysis.reports.models import model_report
+
     teaching.check_out(out)
-    trainer = teaching.Settings(features, window_ms, step_ms, ring, signal, seed).trainer(classifier, preset)
+    destinations = reporting.Destinations(report, csv)
+    trainer = teaching.Settings(features, window_ms, step_ms, ring, signal, seed, detector).trainer(classifier, preset)
     recordings = options.read_files(files, rate, columns, label, rest)
     with progress("Training"):
         model = trainer(recordings)
     model.save(out)
+    destinations.write(model_report(f"Training of {out}", model, model.evaluation, "cross-validated by repetition"))
+    if as_json:
+        print(json.dumps({"model": str(out), **(score_fields(model.evaluation) if model.evaluation else {})}))
+        return
     print_model(model)
     say()
     say(f"Saved {out}. Try it: emgml live {out} --source SOURCE")

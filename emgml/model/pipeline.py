@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgml.detection.gate import Gate, GateSettings
+from emgml.detection.gate import ONSET, Gate, GateSettings
+from emgml.detection.interface import BEGAN
+from emgml.detection.methods import Causal
 from emgml.features.registry import FeatureSet
 from emgml.frontend.conditioner import Conditioner, FrontEnd
 from emgml.frontend.guard import Guard, Limits
@@ -34,6 +36,7 @@ class Pipeline:
     gate: GateSettings
     recipe: Recipe
     limits: Limits
+    detector: Causal | None = None
 
     @property
     def framing(self) -> Framing:
@@ -64,6 +67,7 @@ class Stream:
         front_end, framing = pipeline.front_end, pipeline.framing
         self.conditioner = Conditioner(front_end)
         self._gate = Gate(pipeline.gate, front_end.output_rate)
+        self._detector = pipeline.detector and pipeline.detector.start()
         self._guard = Guard(front_end, pipeline.gate.noise, pipeline.limits)
         self._windower = Windower(framing, pipeline.gate.noise, front_end.envelope)
         self._features = FeatureSet(pipeline.recipe.features)
@@ -81,6 +85,8 @@ class Stream:
         if not block.shape[1]:
             return None
         self.trace = trace = self._gate.push(block)
+        if self._detector:  # the gate still gives the level, which strength is measured by
+            trace[:, ONSET] = self._detector.push(block)[:, BEGAN]
         first = self._conditioned
         self._conditioned += len(trace)
         windows = self._windower.push(block)

@@ -7,6 +7,7 @@ from emgml.classifiers import FITTERS, Classifier
 from emgml.classifiers.examples import Examples
 from emgml.classifiers.forest import fit_forest
 from emgml.classifiers.mlp import HIDDEN_UNITS, Network, fit_mlp
+from emgml.detection.methods import DETECTORS
 from emgml.errors import EmgmlError, unknown_name
 from emgml.features.registry import FeatureSet
 
@@ -27,10 +28,13 @@ class Recipe:
     from_onset: bool = False
     hidden_units: int = HIDDEN_UNITS
     seed: int = 0
+    detector: str = "gate"
 
     def __post_init__(self) -> None:
         if self.classifier not in FITTERS:
             raise unknown_name("classifier", self.classifier, FITTERS)
+        if self.detector != "gate" and self.detector not in DETECTORS:
+            raise unknown_name("detector", self.detector, ["gate", *DETECTORS])
         if self.uses_bands and self.features not in ((), ("rms",)):
             raise EmgmlError("The thresholds classifier uses the RMS alone. Leave out the features, or pick another.")
 

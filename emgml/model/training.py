@@ -8,6 +8,8 @@ from emgml.classifiers import Classifier
 from emgml.classifiers.examples import Examples
 from emgml.classifiers.thresholds import Bands
 from emgml.detection.gate import GateSettings, learn_gate, levels
+from emgml.detection.interface import Sample
+from emgml.detection.methods import DETECTORS, Causal
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.conditioner import Conditioner, FrontEnd
 from emgml.frontend.design import design_front_end
@@ -26,6 +28,7 @@ from emgml.model.tuning import starting_rule, tune_rule
 from emgml.recording import REST, Floats, Recording, rest_number
 
 FOLDS = 4
+LINGERING_S = 0.4
 MOST_EXAMPLES = 8000
 MOST_EXAMPLES_IN_A_FOLD = 3000
 
@@ -41,13 +44,14 @@ def train(
     preset: str | None = None,
     signal: str = "auto",
     seed: int = 0,
+    detector: str = "gate",
 ) -> Model:
     """Learn the gestures that the recordings' spans name.
 
     `ring` says that the electrodes lie evenly round the arm, in order. `preset` is "seguna", "polsley" or "gupta".
-    `signal` is "raw" or "envelope", where the signal itself misleads.
+    `signal` is "raw" or "envelope", where the signal itself misleads. `detector` names an onset detector to be the gate.
     """
-    asked = Recipe(classifier, window_ms=window_ms, step_ms=step_ms, ring=bool(ring), seed=seed)
+    asked = Recipe(classifier, window_ms=window_ms, step_ms=step_ms, ring=bool(ring), seed=seed, detector=detector)
     recipe = choose_recipe(preset, features, asked)
     given = checks.as_recordings(recordings)
     labels = checks.class_labels(given)
@@ -59,9 +63,9 @@ def train(
     for each in given:
         checks.check_length(len(each.samples), each.rate, each.name, window)
     checks.warn_of_faults(given, front_end.envelope)
-    gate, timelines = _survey(given, front_end, labels)
+    gate, detector_settings, timelines = _survey(given, front_end, labels, recipe.detector)
     recipe = recipe.with_features_for(len(first.channels), front_end.envelope)
-    pipeline = Pipeline(front_end, gate, recipe, learn_limits(given, front_end, gate.noise))
+    pipeline = Pipeline(front_end, gate, recipe, learn_limits(given, front_end, gate.noise), detector_settings)
     course = make_course(given, pipeline, labels, timelines)
     rest = rest_number(labels)
     examples = course.onset_examples(pipeline, rest) if recipe.from_onset else course.examples()
@@ -105,8 +109,8 @@ def warn_of_overlaps(classifier: Classifier, labels: Sequence[str]) -> None:
 
 
 def _survey(
-    recordings: list[Recording], front_end: FrontEnd, labels: Sequence[str]
-) -> tuple[GateSettings, list[Timeline]]:
+    recordings: list[Recording], front_end: FrontEnd, labels: Sequence[str], detector: str
+) -> tuple[GateSettings, Causal | None, list[Timeline]]:
     """A first pass, which finds each channel's noise, the contractions, and from them the gate's thresholds."""
     rate = front_end.output_rate
     signals = [Conditioner(front_end).push(each.samples) for each in recordings]
@@ -122,7 +126,28 @@ def _survey(
     by_label = {label: np.concatenate(parts) for label, parts in zip(labels, seen, strict=True)}
     rest = by_label.pop(REST, np.empty(0))
     weakest = min((float(np.percentile(each, 30)) for each in by_label.values() if len(each)), default=1.0)
-    return learn_gate(noise, rest, weakest), timelines
+    fitted = None if detector == "gate" else _fit_detector(detector, signals, timelines, front_end)
+    return learn_gate(noise, rest, weakest), fitted, timelines
+
+
+def _fit_detector(name: str, signals: list[Floats], timelines: list[Timeline], front_end: FrontEnd) -> Causal:
+    rate, masks = front_end.output_rate, []
+    for signal, timeline in zip(signals, timelines, strict=True):
+        quiet = np.zeros(signal.shape[1], dtype=bool)
+        for span in timeline.rests:
+            quiet[max(span.start, round(front_end.settling_s * rate)) : span.stop] = True
+        for each in timeline.contractions:
+            quiet[min(each.start, each.cue_start) : max(each.stop, each.cue_stop) + round(LINGERING_S * rate)] = False
+        masks.append(quiet)
+    sample = Sample(np.concatenate(signals, axis=1), np.concatenate(masks), rate, front_end.envelope)
+    if sample.quiet.sum() < rate / 2:
+        raise EmgmlError(
+            f"The {name} detector learns from rest, and there is too little. Add some, or use --detector gate."
+        )
+    fitted = DETECTORS[name](sample)
+    if not isinstance(fitted, Causal):
+        raise EmgmlError(f"The {name} detector decides too long after an onset to be a live gate. Choose another.")
+    return fitted
 
 
 def _hold_out(course: Course, examples: Examples, pipeline: Pipeline, rest: int) -> list[Rehearsal]:

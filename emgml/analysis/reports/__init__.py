@@ -1,0 +1,1 @@
+"""Findings as one self-contained page, as CSV tables and as JSON."""

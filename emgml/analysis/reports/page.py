@@ -1,0 +1,36 @@
+"""A report as one HTML file, with its figures inside it."""
+
+import base64
+import io
+import warnings
+from pathlib import Path
+
+import jinja2
+import matplotlib as mpl
+
+import emgml
+from emgml.analysis.reports.plotting import STYLE
+from emgml.analysis.reports.report import Report, Section, shown
+
+MOST_ROWS = 500
+
+
+def write_page(report: Report, path: Path) -> None:
+    templates = jinja2.Environment(loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True)
+    templates.filters["shown"] = shown
+    images = [_image(section) for section in report.sections]
+    page = templates.get_template("page.html").render(
+        report=report, images=images, most_rows=MOST_ROWS, version=emgml.__version__
+    )
+    path.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+def _image(section: Section) -> str | None:
+    """Pixels, so that no label can become markup."""
+    if section.figure is None:
+        return None
+    picture = io.BytesIO()
+    with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type, unused-ignore]
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")
+        section.figure().savefig(picture, format="png", dpi=150)
+    return base64.b64encode(picture.getvalue()).decode()

@@ -1,0 +1,78 @@
+"""--report, --csv and --json, for the commands that have findings."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emgml.cli.console import plain, progress, say, stdout, tell
+from emgml.cli.summaries import table
+from emgml.errors import EmgmlError
+
+if TYPE_CHECKING:
+    from emgml.analysis.reports.report import Report, Table
+
+Page = Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Write a page with the figures.")]
+Csv = Annotated[Path | None, typer.Option("--csv", metavar="FOLDER", help="Write each table there as NAME.csv.")]
+MOST_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Destinations:
+    """Made before the work starts, so that a wrong path wastes none."""
+
+    page: Path | None
+    csv: Path | None
+
+    def __post_init__(self) -> None:
+        if self.page and (self.page.suffix.lower() not in (".html", ".htm") or self.page.is_dir()):
+            raise EmgmlError(f"A report is a web page. Give --report a name such as {self.page.stem or 'report'}.html.")
+        for path in (self.page, self.csv):
+            if path and not path.absolute().parent.is_dir():
+                raise EmgmlError(f"The folder {path.parent} does not exist. Make it, or choose another place.")
+        if self.csv and (self.csv.is_file() or self.csv.suffix.lower() == ".csv"):
+            raise EmgmlError(
+                f"--csv takes a folder, since there may be several tables. Give it one such as {self.csv.stem}."
+            )
+
+    def write(self, report: "Report") -> None:
+        if self.page:
+            from emgml.analysis.reports.page import write_page
+
+            with progress("Drawing"):
+                write_page(report, self.page)
+            tell(f"Wrote {self.page}.")
+        if self.csv:
+            self.csv.mkdir(exist_ok=True)
+            for each in report.tables:
+                each.write_csv(self.csv)
+            tell(f"Wrote {', '.join(f'{each.name}.csv' for each in report.tables)} in {self.csv}.")
+
+
+def print_report(report: "Report", as_json: bool) -> None:
+    """The finding and the tables, or with `as_json` one object for each row, which names its table."""
+    if as_json:
+        for record in (record for each in report.tables for record in each.records()):
+            print(json.dumps(record))
+        return
+    say(report.finding)
+    for section in report.sections:
+        if section.table and section.table.rows:
+            say()
+            say(f"{section.title}:")
+            _print_table(section.table)
+
+
+def _print_table(content: "Table") -> None:
+    from emgml.analysis.reports.report import shown
+
+    grid = table(*content.columns)
+    rows = [[plain(shown(cell)) for cell in row] for row in content.rows[:MOST_ROWS]]
+    for row in rows:
+        grid.add_row(*row)
+    width = sum(max(map(len, column)) + 2 for column in zip(content.columns, *rows, strict=True))
+    stdout().print(grid, crop=False, width=max(width, stdout().width))
+    if len(content.rows) > MOST_ROWS:
+        say(f"The first {MOST_ROWS} of {len(content.rows)} rows. --csv and --json give them all.")
