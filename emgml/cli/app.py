@@ -6,10 +6,12 @@ import typer
 
 import emgml
 from emgml.cli.adapt import adapt
+from emgml.cli.analyze import analyze
 from emgml.cli.bands import bands
 from emgml.cli.calibrate import calibrate
 from emgml.cli.convert import convert
 from emgml.cli.demo import demo
+from emgml.cli.detect import detect
 from emgml.cli.evaluate import evaluate
 from emgml.cli.firmware import firmware
 from emgml.cli.inspect import inspect
@@ -47,6 +49,8 @@ for command in (
     predict,
     live,
     adapt,
+    detect,
+    analyze,
     inspect,
     convert,
     bands,

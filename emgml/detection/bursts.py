@@ -23,7 +23,7 @@ def detect(
 ) -> list[Span]:
     """A span for each contraction, labelled "burst".
 
-    `rest` is (from, to) seconds known to be quiet; without it, the quietest parts are. With `each_channel`, the channels
+    `rest` is (from, to) seconds known to be quiet; without it, the quietest parts are. With `each_channel`, channels
     are searched one by one, and a span is labelled with its channel's name. `threshold` replaces the method's own.
     """
     fitter(method)

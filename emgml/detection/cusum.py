@@ -62,7 +62,7 @@ def _whitener(x: Floats, quiet: np.ndarray, order: int) -> Floats:
     lags[0] = lags[0] * (1 + WHITE_SHARE * (order > 0)) + QUIETEST * np.mean(x**2)
     if lags[0] == 0:
         return np.zeros(order + 1)
-    predictor = np.linalg.solve(lags[np.abs(np.subtract.outer(range(order), range(order)))], lags[1:]) if order else []
+    predictor = np.linalg.solve(lags[np.abs(np.subtract.outer(np.arange(order), np.arange(order)))], lags[1:])
     taps = np.r_[1.0, np.negative(predictor)]
     residual = np.convolve(x, taps)[: len(x)][quiet]
     return taps / math.sqrt(np.mean(residual**2) + QUIETEST * np.mean(x**2))

@@ -19,7 +19,7 @@ class Detector(Protocol):
 
 
 class Fitted(Protocol):
-    """A detector's settings for one signal: a frozen dataclass of numbers and annotated arrays, so a model can store it."""
+    """A detector's settings: a frozen dataclass of numbers and annotated arrays, so that a model can store it."""
 
     @property
     def threshold(self) -> float:
@@ -30,7 +30,7 @@ class Fitted(Protocol):
 
 @dataclass(frozen=True)
 class Sample:
-    """What a detector is fitted to: a conditioned (channels, n) `signal`, and a mask of the samples that are `quiet`."""
+    """What a detector is fitted to: a conditioned (channels, n) `signal`, and a mask of its `quiet` samples."""
 
     signal: Floats
     quiet: np.ndarray

@@ -1,7 +1,7 @@
 """Condition a recording for detection, and find where it is at rest."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import binary_erosion, maximum_filter1d
 
 from emgml.detection.interface import Sample
 from emgml.errors import EmgmlError
@@ -83,7 +83,9 @@ def _quietest(signal: Floats, raw: Floats, rate: float, envelope: bool) -> np.nd
     level = np.divide(amplitude, typical, out=np.zeros_like(amplitude), where=typical > 0).mean(axis=0)
     # A dropout is not rest, unless nothing else is quiet: then the ADC is just too coarse to show the noise.
     moving = np.ptp(raw[:, : count * size].reshape(len(raw), count, size), axis=2).any(axis=0) | envelope
-    usable = moving if moving.any() and _has_contrast(level[moving], moving) else np.ones(count, dtype=bool)
+    usable = (
+        moving if moving.mean() > 0.9 or _has_contrast(level[binary_erosion(moving)]) else np.ones(count, dtype=bool)
+    )
     lowest = np.sort(level[usable])[min(4, int(usable.sum()) // 30)]
     # An arm between gestures is often less still than at its stillest, unless the recording is nearly all gesture.
     usual, loud = np.percentile(level[usable], [25, 90])
@@ -95,5 +97,5 @@ def _quietest(signal: Floats, raw: Floats, rate: float, envelope: bool) -> np.nd
     return np.pad(np.repeat(quiet, size), (0, signal.shape[1] - count * size))
 
 
-def _has_contrast(level: Floats, moving: np.ndarray) -> bool:
-    return bool(moving.mean() > 0.7 or np.percentile(level, 90) > 3 * np.percentile(level, 25))
+def _has_contrast(level: Floats) -> bool:
+    return bool(len(level) and np.percentile(level, 95) > 2.5 * np.percentile(level, 15))

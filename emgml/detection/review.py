@@ -24,6 +24,7 @@ BROAD_RATIO = 1.5
 RAMPS_S = (0.01, 0.025, 0.05, 0.1, 0.2)
 SEARCH_BACK_S, SEARCH_ON_S, FIT_S = 0.15, 0.1, 0.2
 TAIL_FREEDOM = 8.0
+RINGING_S, RINGING_SHARE = 0.1, 0.15
 
 
 def reviewed_bursts(sample: Sample, settings: Cusum) -> list[Burst]:
@@ -38,7 +39,18 @@ def reviewed_bursts(sample: Sample, settings: Cusum) -> list[Burst]:
     sizes = [_size(powers[start:stop], sample.rate) for start, stop in bursts]
     kept = [burst for burst, size in zip(bursts, sizes, strict=True) if size >= TWITCH_SHARE * _typical(sizes, bursts)]
     earliest = [0, *(stop for _, stop in kept)]
-    return [(_onset(powers, burst, sample.rate, after), burst[1]) for burst, after in zip(kept, earliest, strict=False)]
+    return [
+        (_onset(powers, burst, sample.rate, after), _offset(powers, burst, sample.rate))
+        for burst, after in zip(kept, earliest, strict=False)
+    ]
+
+
+def _offset(powers: Floats, burst: Burst, rate: float) -> int:
+    """The filters ring on after a strong contraction, far under its level but still above rest."""
+    start, stop = burst
+    tail = powers[max(start, stop - round(RINGING_S * rate)) : stop]
+    loud = np.flatnonzero(tail > RINGING_SHARE * powers[max(start, stop - round(3 * RINGING_S * rate)) : stop].mean())
+    return stop if stop == len(powers) or not len(loud) else stop - len(tail) + int(loud[-1]) + 1
 
 
 def _pace(ratio: float, settings: Cusum) -> float:
@@ -88,7 +100,7 @@ def _size(powers: Floats, rate: float) -> float:
 
 
 def _typical(values: list[float], bursts: list[Burst]) -> float:
-    """The median of `values`, with each burst weighted by its duration, so that many twitches cannot outvote a few holds."""
+    """The median of `values`, each weighted by its burst's duration, so that twitches cannot outvote holds."""
     order = np.argsort(values)
     weights = np.cumsum([bursts[each][1] - bursts[each][0] for each in order])
     return values[order[np.searchsorted(weights, weights[-1] / 2)]]

@@ -65,7 +65,7 @@ def test_missing_values_are_bridged_and_reported():
 
 @pytest.mark.parametrize(
     ("seconds", "options", "words"),
-    [(2, {"method": "gat"}, "Did you mean 'gate'"), (2, {"rest": (500, 900)}, "in seconds"), (0.01, {}, "too short")],
+    [(2, {"method": "atuo"}, "Did you mean 'auto'"), (2, {"rest": (500, 900)}, "in seconds"), (0.01, {}, "too short")],
 )
 def test_mistakes(seconds, options, words):
     with pytest.raises(EmgmlError, match=words):

@@ -24,7 +24,7 @@ def model_report(title: str, model: Model, score: Evaluation | None, held_out: s
         sections += [_confusion(score)]
     if model._pipeline.recipe.uses_bands:
         rows = [(label, name, *band) for label, bands in model.bands.items() for name, band in bands.items()]
-        text = "Each bar runs from a gesture's weakest contraction to its strongest. Gestures differ where bars do not overlap."
+        text = "Each bar runs from a gesture's weakest contraction to its strongest."
         table = Table("bands", ("gesture", "channel", "lower_rms", "upper_rms"), rows)
         sections.append(Section("Threshold bands", text, partial(_draw, "bands_figure", model), table))
     text = "Training windows along the two directions that best separate the classes. Further directions separate more."

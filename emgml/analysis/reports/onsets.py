@@ -20,8 +20,8 @@ def onset_report(recording: Recording, spans: Sequence[Span], method: str) -> Re
     if spans:
         durations = [row[3] for row in rows]
         finding = (
-            f"{len(spans)} burst{'s' * (len(spans) > 1)} in {recording.seconds:.1f} s, the first at {rows[0][1]:.3f} s. "
-            f"The median one lasts {np.median(durations):.2f} s."
+            f"{len(spans)} burst{'s' * (len(spans) > 1)} in {recording.seconds:.1f} s, "
+            f"the first at {rows[0][1]:.3f} s. The median one lasts {np.median(durations):.2f} s."
         )
 
     def figure() -> "Figure":

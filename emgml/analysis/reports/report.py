@@ -17,7 +17,7 @@ Cell = str | int | float | None
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is ours, never a user's, since it names the CSV file. `columns` are keys with their unit, like `start_s`."""
+    """`name` is ours, never a user's, since it names the CSV file. `columns` carry their unit, like `start_s`."""
 
     name: str
     columns: Sequence[str]
