@@ -69,7 +69,7 @@ def _print_table(content: "Table") -> None:
     from emgml.analysis.reports.report import shown
 
     grid = table(*content.columns)
-    rows = [[plain(shown(cell)) for cell in row] for row in content.rows[:MOST_ROWS]]
+    rows = [[plain(cell) for cell in map(shown, row, content.columns)] for row in content.rows[:MOST_ROWS]]
     for row in rows:
         grid.add_row(*row)
     width = sum(max(map(len, column)) + 2 for column in zip(content.columns, *rows, strict=True))

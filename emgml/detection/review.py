@@ -11,8 +11,8 @@ from emgml.recording import Floats
 
 Burst = tuple[int, int]
 
-# Within a recording of strong contractions, "louder" is this share of their amplitude in decibels.
-STRONG_SHARE = 0.45
+# Anything under this share of a typical contraction's power counts as rest.
+WANDER_SHARE = 0.025
 # A twitch has less than this share of a typical contraction's size: its amplitude over rest, times its duration.
 TWITCH_SHARE = 0.12
 LONG_ENOUGH_S = 0.5
@@ -34,8 +34,8 @@ def reviewed_bursts(sample: Sample, settings: Cusum) -> list[Burst]:
         return []
     # A real arm's rest wanders. Where contractions tower over that, they set the level that counts as a change.
     strong = _typical([float(np.median(_smoothed(powers[start:stop], sample.rate))) for start, stop in bursts], bursts)
-    if (ratio := strong**STRONG_SHARE) > settings.ratio:
-        bursts = _found(sample, replace(settings, ratio=ratio, threshold=settings.threshold * _pace(ratio, settings)))
+    if (wander := WANDER_SHARE * strong) > 1:
+        bursts = _found(sample, replace(settings, whitener=settings.whitener / np.sqrt(wander)))
     sizes = [_size(powers[start:stop], sample.rate) for start, stop in bursts]
     kept = [burst for burst, size in zip(bursts, sizes, strict=True) if size >= TWITCH_SHARE * _typical(sizes, bursts)]
     earliest = [0, *(stop for _, stop in kept)]
@@ -51,15 +51,6 @@ def _offset(powers: Floats, burst: Burst, rate: float) -> int:
     tail = powers[max(start, stop - round(RINGING_S * rate)) : stop]
     loud = np.flatnonzero(tail > RINGING_SHARE * powers[max(start, stop - round(3 * RINGING_S * rate)) : stop].mean())
     return stop if stop == len(powers) or not len(loud) else stop - len(tail) + int(loud[-1]) + 1
-
-
-def _pace(ratio: float, settings: Cusum) -> float:
-    """A higher ratio gathers evidence faster, so it needs more, or a spike would do."""
-
-    def fastest(each: float) -> float:
-        return 2 * (each - 1) - float(np.log(each))
-
-    return fastest(ratio) / fastest(settings.ratio) / 1.5
 
 
 def _found(sample: Sample, settings: Cusum) -> list[Burst]:

@@ -18,7 +18,7 @@ def confusion_figure(score: Evaluation) -> Figure:
     count, names = len(score.labels), [label[:LONGEST_LABEL] for label in score.labels]
     shares = 100 * score.confusion / np.maximum(score.confusion.sum(axis=1, keepdims=True), 1)
     figure, (plot,) = new_figure(row_inches=min(8, 2 + 0.3 * count))
-    figure.colorbar(plot.imshow(shares, cmap="Blues", vmin=0, vmax=100), label="Windows (% of the row)")
+    figure.colorbar(plot.imshow(shares, aspect="auto", cmap="Blues", vmin=0, vmax=100), label="Windows (% of the row)")
     plot.set(xlabel="Answer", ylabel="True class")
     if count <= MOST_CLASSES:
         plot.set_xticks(range(count), names, rotation=35, ha="right")

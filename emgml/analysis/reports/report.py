@@ -56,9 +56,11 @@ class Report:
         return [section.table for section in self.sections if section.table]
 
 
-def shown(cell: Cell) -> str:
-    """A cell for people to read."""
+def shown(cell: Cell, column: str = "") -> str:
+    """A cell for people to read. Times keep their milliseconds."""
     if isinstance(cell := _known(cell), float):
+        if column in ("onset_s", "offset_s", "start_s", "stop_s", "duration_s"):
+            return f"{cell:.3f}"
         return f"{cell:.0f}" if 1e4 <= abs(cell) < 1e9 else f"{cell:.4g}"
     return "" if cell is None else str(cell)
 
