@@ -1,16 +1,31 @@
 """Onset detectors by name."""
 
 from collections.abc import Callable
+from functools import partial
 
+from emgml.detection.amon import Amon, fit_amon
+from emgml.detection.bahadur import fit_bahadur
+from emgml.detection.cfar import Cfar, fit_cfar
 from emgml.detection.cusum import Cusum, fit_cusum
 from emgml.detection.interface import Fitted, Sample
+from emgml.detection.solnik import Solnik, fit_solnik
 from emgml.errors import unknown_name
 
 # The settings of those that can be a model's gate, which are stored with it.
-Causal = Cusum
+Causal = Cusum | Amon | Cfar | Solnik
 
 DETECTORS: dict[str, Callable[[Sample], Fitted]] = {
     "auto": fit_cusum,
+    **{
+        f"amon-{envelope}{suffix}": partial(
+            fit_amon, hilbert="hilbert" in envelope, lowpass="lowpass" in envelope, double=bool(suffix)
+        )
+        for envelope in ("rectified", "lowpass", "hilbert", "hilbert-lowpass")
+        for suffix in ("", "-double")
+    },
+    "cfar": fit_cfar,
+    "bahadur": fit_bahadur,
+    "solnik": fit_solnik,
 }
 
 
