@@ -22,6 +22,8 @@ SHORTEST_BURST_S = 0.5
 UNCORRELATED = 0.05
 SHORTEST_INTERVAL_S = WINDOW_S / 2
 OPENING_ENERGY = 3.0
+# At a low rate, the mean of fewer samples jumps twofold by chance, which would pass for an onset.
+FEWEST_SAMPLES = 10
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def _search(energy: Floats, correlation: Floats, rate: float, threshold: float, 
     for n in range(len(energy)):
         length = state.sample - state.fiducial
         crossed = abs(correlation[n]) < UNCORRELATED or correlation[n] * state.correlation < 0
-        if crossed and length >= SHORTEST_INTERVAL_S * rate:
+        if crossed and length >= max(SHORTEST_INTERVAL_S * rate, FEWEST_SAMPLES):
             _close_interval(states, state.total / length, rate, threshold)
         if state.sample >= 0:
             state.total += energy[n]

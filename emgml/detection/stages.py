@@ -6,9 +6,8 @@ import numpy as np
 
 from emgml.detection.interface import BEGAN, ENDED, SCORE, Sample
 from emgml.errors import EmgmlError
-from emgml.frontend.conditioner import MAX_RATE
 from emgml.kernels import kernel
-from emgml.recording import Floats
+from emgml.recording import MAX_RATE, Floats
 
 # A rest of exact zeros, as from a coarse ADC, counts as this share of the signal's amplitude.
 QUIETEST_AMPLITUDE = 1e-3
