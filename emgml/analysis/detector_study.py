@@ -7,6 +7,7 @@ import numpy as np
 
 from emgml.analysis import roc
 from emgml.analysis.detector_trials import Trial, bursts_of
+from emgml.detection.amon import Amon
 from emgml.detection.interface import SCORE
 from emgml.detection.methods import fitter
 from emgml.recording import Floats
@@ -78,8 +79,10 @@ def _sweep(trials: Sequence[Trial], method: str, false_alarms: float) -> Sweep:
     scores = []
     for trial in trials:
         fitted = fitter(method)(trial.sample)
-        lower_share = float(fitted.lower_share)  # type: ignore[attr-defined]
+        assert isinstance(fitted, Amon)
+        lower_share = fitted.lower_share
         held = roc.held_scores(fitted.start().push(trial.sample.signal)[:, SCORE].copy(), lower_share)
+        held = np.pad(held, (0, fitted.delay), "edge")[fitted.delay :]  # as the detector places its edges back
         scores.append(roc.Scores.of(held[trial.resting], held[trial.contracting]))
     thresholds = roc.spread_thresholds(scores)
     curves = [roc.own_curve(each) for each in scores]
