@@ -82,7 +82,7 @@ def correlations(energy: Floats, window: int) -> Floats:
 
 _STATE = np.dtype(
     [(name, np.float64) for name in ("correlation", "total", "energy", "peak")]
-    + [(name, np.int64) for name in ("sample", "fiducial", "rose_at", "onset", "ended", "faint")]
+    + [(name, np.int64) for name in ("sample", "fiducial", "onset", "ended", "faint")]
 )
 
 
@@ -107,11 +107,11 @@ def _search(energy: Floats, correlation: Floats, rate: float, threshold: float, 
 @kernel
 def _close_interval(states: np.ndarray, energy: float, rate: float, threshold: float) -> None:
     state = states[0]
-    # Stepping back from a later peak would stop here: at a jump to over twice the energy, or at rest.
-    if state.onset < 0 or state.energy < ONSET_SHARE * energy:
-        state.rose_at = state.fiducial
     if energy > state.peak and (state.onset >= 0 or energy >= threshold):
-        state.peak, state.onset = energy, state.rose_at
+        # The onset steps back through each earlier peak that has half the energy of the next, so a dip cannot stop it.
+        if state.peak < ONSET_SHARE * energy:
+            state.onset = state.fiducial
+        state.peak = energy
     state.faint = state.faint + 1 if state.onset >= 0 and energy < OFFSET_SHARE * state.peak else 0
     if state.faint == 2:
         if state.sample - state.onset > SHORTEST_BURST_S * rate:

@@ -44,7 +44,7 @@ def fit_cfar(sample: Sample) -> Cfar:
     gains = rest_gains(powers, sample, 2)
     rest = joined(powers, gains)[sample.quiet]
     # Neighbouring samples and channels are correlated, so the degrees of freedom are measured, not counted.
-    freedom = float(cell * max(1, np.count_nonzero(gains)))
+    freedom = float(cell * max(1, int(np.count_nonzero(gains))))
     if len(rest) >= 2 * cell and (variance := float(np.convolve(rest, np.ones(cell) / cell, "valid").var())) > 0:
         freedom = min(freedom, max(1.0, 2 / variance))
     return Cfar(sample.rate, gains, ratio_exceeded(FALSE_ALARM, freedom, freedom * 2 * REFERENCE_S / CELL_S))

@@ -23,7 +23,7 @@ def rest_gains(values: Floats, sample: Sample, exponent: int) -> Floats:
     """Weights that add (channels, n) amplitudes (`exponent` 1) or powers (2) up to 1 at rest. Dead channels get 0."""
     floor = QUIETEST_AMPLITUDE**exponent * np.abs(values).mean(axis=1)
     level = np.maximum(values[:, sample.quiet].mean(axis=1), floor)
-    return np.divide(1 / max(1, np.count_nonzero(level)), level, out=np.zeros(len(level)), where=level > 0)
+    return np.divide(1 / max(1, int(np.count_nonzero(level))), level, out=np.zeros(len(level)), where=level > 0)
 
 
 @kernel
