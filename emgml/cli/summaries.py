@@ -24,6 +24,10 @@ def print_model(model: "Model") -> None:
     count = len(model.channels)
     signal = "an envelope" if front_end.envelope else "raw EMG, kept from {:g} to {:g} Hz".format(*front_end.band)
     hum = f", with {front_end.mains} Hz hum notched" if front_end.mains else ""
+    if front_end.reference is not None:
+        hum += f", less the noise in {model.channels[front_end.reference]}"
+    elif front_end.cancellation:
+        hum = f", with hum at {', '.join(f'{line:g}' for line in front_end.cancellation.lines)} Hz cancelled"
     windows = "one from each onset" if recipe.from_onset else f"every {recipe.step_ms:g} ms"
     say(f"Classes:    {', '.join(model.labels)}")
     say(f"Channels:   {count} at {model.rate:g} Hz{', in a ring' * recipe.ring}: {', '.join(model.channels)}")

@@ -26,6 +26,10 @@ StepMs = Annotated[float, typer.Option("--step-ms", metavar="MS", help="The time
 Ring = Annotated[bool, typer.Option("--ring", help="The electrodes lie evenly round the arm, in order.")]
 Signal = Annotated[str, typer.Option("--signal", metavar="KIND", help="raw or envelope, if auto gets it wrong.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seeds the mlp's starting weights.")]
+Cancel = Annotated[
+    str | None,
+    typer.Option("--cancel", metavar="hum|CHANNEL", help="Subtract hum, or a reference channel's noise, by LMS."),
+]
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Settings:
     signal: str = "auto"
     seed: int = 0
     detector: str = "gate"
+    cancel: str | None = None
 
     def trainer(self, classifier: str, preset: str | None = None) -> "Callable[[list[Recording]], Model]":
         """`emgml.train` with these settings. A wrong name is refused now, before any file is read."""

@@ -26,6 +26,7 @@ def train(
     signal: teaching.Signal = "auto",
     seed: teaching.Seed = 0,
     detector: Annotated[str, typer.Option(metavar="NAME", help="An onset detector to use as the gate.")] = "gate",
+    cancel: teaching.Cancel = None,
     report: reporting.Page = None,
     csv: reporting.Csv = None,
     as_json: options.Json = False,
@@ -35,7 +36,8 @@ def train(
 
     teaching.check_out(out)
     destinations = reporting.Destinations(report, csv)
-    trainer = teaching.Settings(features, window_ms, step_ms, ring, signal, seed, detector).trainer(classifier, preset)
+    settings = teaching.Settings(features, window_ms, step_ms, ring, signal, seed, detector, cancel)
+    trainer = settings.trainer(classifier, preset)
     recordings = options.read_files(files, rate, columns, label, rest)
     with progress("Training"):
         model = trainer(recordings)

@@ -1,4 +1,4 @@
-"""The first stage for every sample: bridge missing values, remove the offset, filter, decimate."""
+"""The first stage for every sample: bridge missing values, remove the offset, filter, decimate, cancel."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from emgml.errors import EmgmlError
+from emgml.frontend.lms import SETTLING_S, Cancellation, Canceller
 from emgml.kernels import kernel
 from emgml.recording import MAX_RATE, Floats, Indices
 
@@ -30,19 +31,29 @@ class FrontEnd:
     sections: Annotated[Floats, "sections 6"]
     baseline: Annotated[Floats, "channels"]
     order: Annotated[Indices, "channels"]
+    cancellation: Cancellation | None = None
 
     def __post_init__(self) -> None:
         shuffled = np.array_equal(np.sort(self.order), np.arange(len(self.order)))
         if not (0 < self.rate <= MAX_RATE and 1 <= self.decimation <= max(1, self.rate / 100) and shuffled):
             raise EmgmlError("the front end's rate, decimation or channel order is impossible")
+        if self.cancellation:
+            self.cancellation.check(len(self.order), self.output_rate)
 
     @property
     def output_rate(self) -> float:
         return self.rate / self.decimation
 
     @property
+    def reference(self) -> int | None:
+        """The channel that only serves to cancel noise in the others. It comes out as zeros."""
+        return self.cancellation.reference if self.cancellation else None
+
+    @property
     def settling_s(self) -> float:
-        """How long hum still leaks through a notch that has just started."""
+        """How long hum still leaks through a notch or a canceller that has just started."""
+        if self.cancellation:
+            return SETTLING_S
         return NOTCH_SETTLING_S if self.mains else 0.0
 
 
@@ -56,6 +67,8 @@ class Conditioner:
         self._offset = front_end.baseline.copy() if front_end.envelope else np.full(channels, np.nan)
         self._latest = np.zeros(channels)
         self._seen = 0
+        cancellation = front_end.cancellation
+        self._canceller = Canceller(cancellation, channels, front_end.output_rate) if cancellation else None
         self.bridged = 0
 
     def push(self, samples: Floats) -> Floats:
@@ -73,6 +86,8 @@ class Conditioner:
             self._latest,
             self._memory,
         )
+        if self._canceller:
+            self._canceller.clean(output)
         self._seen += len(samples)
         self.bridged += bridged
         return output

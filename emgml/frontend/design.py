@@ -1,13 +1,15 @@
 """Choose a front end from the signal itself."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import signal as filters
 
-from emgml.errors import unknown_name
-from emgml.frontend.conditioner import LARGEST_VALUE, FrontEnd
-from emgml.frontend.mains import find_hum
+from emgml.errors import EmgmlError, unknown_name
+from emgml.frontend.conditioner import LARGEST_VALUE, Conditioner, FrontEnd
+from emgml.frontend.lms import HUM, Cancellation
+from emgml.frontend.mains import MAINS, aliased, find_hum
 from emgml.frontend.signal_kind import is_envelope
 from emgml.recording import Floats
 
@@ -49,6 +51,40 @@ def design_front_end(signals: Sequence[Floats], rate: float, kind: str = "auto")
         baseline=_baseline(signals) if envelope else np.zeros(channels),
         order=np.arange(channels, dtype=np.int64),
     )
+
+
+def design_cancelling(
+    signals: Sequence[Floats], rate: float, kind: str, cancel: str | None, channels: Sequence[str]
+) -> FrontEnd:
+    """`design_front_end`, with LMS cancellation of "hum" or of what the channel named `cancel` picks up."""
+    if cancel is None:
+        return design_front_end(signals, rate, kind)
+    if cancel != HUM and cancel not in channels:
+        raise unknown_name("thing to cancel", cancel, [HUM, *channels])
+    # A channel that is called "hum" was surely recorded to be the reference.
+    reference = list(channels).index(cancel) if cancel in channels else None
+    if reference is not None and len(channels) < 2:
+        raise EmgmlError(f"{cancel} is the only channel, so it cannot be a reference. Add the EMG with --columns.")
+    muscles = [bridged(each if reference is None else np.delete(each, reference, 1)) for each in signals if len(each)]
+    plain = design_front_end(muscles, rate, kind)
+    if plain.envelope:
+        raise EmgmlError("Noise cannot be subtracted from an envelope. Leave out --cancel, or record the raw output.")
+    if reference is None:
+        return _with_hum_canceller(plain, find_hum(muscles, rate)[1])
+    plain = replace(plain, baseline=np.zeros(len(channels)), order=np.arange(len(channels), dtype=np.int64))
+    heard = np.concatenate([Conditioner(plain).push(each)[reference] for each in signals])
+    if not heard.any():
+        raise EmgmlError(f"The reference, {cancel}, never changes, so it can cancel nothing. Check its lead.")
+    return replace(plain, cancellation=Cancellation(reference=reference, power=float(np.mean(heard**2))))
+
+
+def _with_hum_canceller(plain: FrontEnd, found: list[float]) -> FrontEnd:
+    """The canceller takes the place of the notches. Where no hum shows yet, it is ready for either mains."""
+    lines = found or sorted({line for mains in MAINS if (line := aliased(mains, plain.rate)) > 0})
+    if not lines:
+        raise EmgmlError(f"At {plain.rate:g} Hz hum looks like an offset, which is removed anyway. Leave out --cancel.")
+    sections = np.delete(plain.sections, slice(1, 1 + len(found)), axis=0)  # the notches follow the high-pass
+    return replace(plain, sections=sections, cancellation=Cancellation(tuple(map(float, lines))))
 
 
 def bridged(signal: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """From labelled recordings to a model."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from emgml.detection.gate import GateSettings, learn_gate, levels
 from emgml.detection.interface import Sample
 from emgml.detection.methods import DETECTORS, Causal
 from emgml.errors import EmgmlError, warn
-from emgml.frontend.conditioner import Conditioner, FrontEnd
-from emgml.frontend.design import design_front_end
+from emgml.frontend.conditioner import LARGEST_VALUE, Conditioner, FrontEnd
+from emgml.frontend.design import design_cancelling
 from emgml.frontend.guard import learn_limits
 from emgml.frontend.windows import Framing, quiet_amplitudes
 from emgml.model import checks
@@ -45,11 +46,14 @@ def train(
     signal: str = "auto",
     seed: int = 0,
     detector: str = "gate",
+    cancel: str | None = None,
 ) -> Model:
     """Learn the gestures that the recordings' spans name.
 
     `ring` says that the electrodes lie evenly round the arm, in order. `preset` is "seguna", "polsley" or "gupta".
-    `signal` is "raw" or "envelope", where the signal itself misleads. `detector` names an onset detector to be the gate.
+    `signal` is "raw" or "envelope", where the signal itself misleads.
+    `detector` names an onset detector to be the gate.
+    `cancel` is "hum", or the name of a reference channel, whose noise is then subtracted from the others.
     """
     asked = Recipe(classifier, window_ms=window_ms, step_ms=step_ms, ring=bool(ring), seed=seed, detector=detector)
     recipe = choose_recipe(preset, features, asked)
@@ -58,14 +62,20 @@ def train(
     given = checks.labelled(given)
     first = given[0]
 
-    front_end = design_front_end([each.samples for each in given], first.rate, signal)
+    front_end = design_cancelling([each.samples for each in given], first.rate, signal, cancel, first.channels)
+    reference = front_end.reference
+    if ring and reference is not None:
+        raise EmgmlError("A reference channel has no place in a ring. Leave out --ring, or use --cancel hum.")
     window = Framing.from_ms(front_end.output_rate, recipe.window_ms, recipe.step_ms).length * front_end.decimation
     for each in given:
         checks.check_length(len(each.samples), each.rate, each.name, window)
-    checks.warn_of_faults(given, front_end.envelope)
+    checks.warn_of_faults([without_channel(each, reference) for each in given], front_end.envelope)
     gate, detector_settings, timelines = _survey(given, front_end, labels, recipe.detector)
     recipe = recipe.with_features_for(len(first.channels), front_end.envelope)
-    pipeline = Pipeline(front_end, gate, recipe, learn_limits(given, front_end, gate.noise), detector_settings)
+    limits = learn_limits(given, front_end, gate.noise)
+    if reference is not None:  # it may leap as it likes, and no electrode is failing
+        limits.sway[reference] = LARGEST_VALUE
+    pipeline = Pipeline(front_end, gate, recipe, limits, detector_settings)
     course = make_course(given, pipeline, labels, timelines)
     rest = rest_number(labels)
     examples = course.onset_examples(pipeline, rest) if recipe.from_onset else course.examples()
@@ -86,6 +96,13 @@ def train(
         _rule=rule,
         _memory=examples.remembered(),
     )
+
+
+def without_channel(recording: Recording, number: int | None) -> Recording:
+    if number is None:
+        return recording
+    names = [name for index, name in enumerate(recording.channels) if index != number]
+    return replace(recording, samples=np.delete(recording.samples, number, axis=1), channels=names)
 
 
 def require_every_class(examples: Examples, labels: Sequence[str], recipe: Recipe) -> None:

@@ -1,0 +1,88 @@
+"""Adaptive cancellation by normalised least mean squares (Widrow et al., 1975)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgml.errors import EmgmlError
+from emgml.kernels import kernel
+from emgml.recording import Floats
+
+HUM = "hum"
+LINE_WIDTH_HZ = 2.0
+MOST_LINES = 8
+# The filter spans this much of the reference's past, and learns in about this time.
+SPAN_S = 0.008
+LEARNING_S = 0.25
+SETTLING_S = 0.8
+
+
+@dataclass(frozen=True)
+class Cancellation:
+    """Either hum at `lines` Hz, or whatever channel number `reference` predicts.
+
+    `power` is the reference's usual mean square. It keeps the steps small while the reference is quiet, in any unit.
+    """
+
+    lines: tuple[float, ...] = ()
+    reference: int | None = None
+    power: float = 1.0
+
+    def check(self, channels: int, rate: float) -> None:
+        if self.reference is None:
+            sound = 0 < len(self.lines) <= MOST_LINES and all(0 < line <= rate / 2 for line in self.lines)
+        else:
+            sound = not self.lines and 0 <= self.reference < channels and self.power > 0
+        if not sound:
+            raise EmgmlError("the canceller's lines or reference channel are impossible")
+
+
+class Canceller:
+    """Cleans (channels, n) blocks in place, and silences the reference. The state carries across blocks."""
+
+    def __init__(self, settings: Cancellation, channels: int, rate: float) -> None:
+        self._turns = 2 * np.pi * np.array(settings.lines, dtype=np.float64) / rate
+        if settings.reference is None:
+            taps, self._reference, self._floor = 2 * len(self._turns), -1, 0.0
+            step = math.pi * taps * LINE_WIDTH_HZ / rate
+        else:
+            taps = max(2, round(SPAN_S * rate))
+            self._reference, self._floor = settings.reference, taps * settings.power
+            step = taps / (LEARNING_S * rate)
+        self._step = min(step, 0.5)
+        self._inputs, self._weights, self._seen = np.zeros(taps), np.zeros((channels, taps)), 0
+
+    def clean(self, block: Floats) -> None:
+        _cancel(block, self._reference, self._turns, self._step, self._floor, self._seen, self._inputs, self._weights)
+        self._seen += block.shape[1]
+
+
+@kernel
+def _cancel(
+    block: Floats, reference: int, turns: Floats, step: float, floor: float, seen: int, inputs: Floats, weights: Floats
+) -> None:
+    taps = len(inputs)
+    for index in range(block.shape[1]):
+        if reference >= 0:
+            for tap in range(taps - 1, 0, -1):
+                inputs[tap] = inputs[tap - 1]
+            inputs[0] = block[reference, index]
+            block[reference, index] = 0.0
+        for line in range(len(turns)):
+            inputs[2 * line] = math.cos(turns[line] * (seen + index))
+            inputs[2 * line + 1] = math.sin(turns[line] * (seen + index))
+        energy = 0.0
+        for tap in range(taps):
+            energy += inputs[tap] ** 2
+        gain = step / (energy + floor)
+        for channel in range(len(block)):
+            error = block[channel, index]
+            for tap in range(taps):
+                error -= weights[channel, tap] * inputs[tap]
+            if abs(error) < 1e-100:  # subnormal numbers are very slow
+                error = 0.0
+            for tap in range(taps):
+                weights[channel, tap] += gain * error * inputs[tap]
+            # Midway between the errors before and after the step: the first alone would amplify the EMG.
+            block[channel, index] = error * (1 - gain * energy / 2)
