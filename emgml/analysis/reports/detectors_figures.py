@@ -78,6 +78,7 @@ def noise_figure(timings: Sequence[Timing]) -> Figure:
     names = ("Mean onset error (ms)", "Mean offset error (ms)", "Contractions missed (%)", "False bursts (per minute)")
     for plot, name, linear_to in zip(axes, names, (10, 10, 10, 1), strict=True):
         plot.set_yscale("symlog", linthresh=linear_to)
+        plot.autoscale_view()
         plot.set_ylabel(name)
         plot.set_ylim(max(0, plot.get_ylim()[0]), max(linear_to, plot.get_ylim()[1]))
         plot.yaxis.get_major_locator().set_params(subs=(1, 2, 5))
