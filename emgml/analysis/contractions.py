@@ -71,15 +71,20 @@ class Movement:
     def dominant(self) -> int:
         return int(self.amplitudes[0].argmax())
 
+    @property
+    def clearest(self) -> int | None:
+        known = np.isfinite(self.snr_db)
+        return int(np.where(known, self.snr_db, -np.inf).argmax()) if known.any() else None
 
-def study_of(recordings: Sequence[Recording], cancel: str | None = None) -> Study:
+
+def study_of(recordings: Sequence[Recording], cancel: str | None = None, kind: str = "auto") -> Study:
     """Labels are moved to muscle time. A recording with none is searched by the `auto` detector."""
     given = checks.as_recordings(recordings)
     first = given[0]
     for each in given:
         checks.check_match(each.rate, len(each.channels), each.name, (first.rate, len(first.channels)), first.name)
         checks.check_length(len(each.samples), each.rate, each.name, max(8, round(REST_BLOCK_S * each.rate)))
-    front_end = design_cancelling([each.samples for each in given], first.rate, "auto", cancel, first.channels)
+    front_end = design_cancelling([each.samples for each in given], first.rate, kind, cancel, first.channels)
     reference, rate, factor = front_end.reference, front_end.output_rate, front_end.decimation
     muscles = [without_channel(each, reference) for each in given]
     checks.warn_of_faults(muscles, front_end.envelope)

@@ -1,5 +1,6 @@
 """emgml analyze"""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -27,6 +28,7 @@ def analyze(
     against: Against = None,
     band: Band = None,
     cancel: teaching.Cancel = None,
+    signal: teaching.Signal = "auto",
     method: Methods = None,
     false_alarms: FalseAlarms = None,
     report: reporting.Page = None,
@@ -43,7 +45,8 @@ def analyze(
     paths = [Path(each) for each in files[comparing:]]
     read = partial(options.read_files, rate=rate, columns=columns, label=label, rest=rest)
     if comparing:
-        _refuse({"--against": against, "--band": band, "--cancel": cancel}, "does not apply to `analyze detectors`")
+        given = {"--against": against, "--band": band, "--cancel": cancel}
+        _refuse(given | {"--signal": None if signal == "auto" else signal}, "does not apply to `analyze detectors`")
         from emgml.cli.analyze_detectors import compare_detectors
 
         found = compare_detectors(paths, read, (method or "").replace(",", " ").split(), false_alarms)
@@ -60,7 +63,7 @@ def analyze(
             targets = read(paths, columns=against)
             recordings = [set_apart(*pair) for pair in zip(recordings, targets, strict=True)]
         with progress("Analysing"):
-            study = study_of(recordings, cancel)
+            study = study_of(recordings, cancel, signal)
             if against is not None:
                 unnamed = against.isdecimal() or against == "last"
                 fit = fit_against(study, targets, f"column {against}" if unnamed else against, band)
@@ -69,7 +72,7 @@ def analyze(
     reporting.print_report(found, as_json)
 
 
-def _refuse(given: dict[str, object], reason: str) -> None:
+def _refuse(given: Mapping[str, object], reason: str) -> None:
     for flag, value in given.items():
         if value is not None:
             raise EmgmlError(f"{flag} {reason}. Leave it out, or see `emgml analyze --help`.")

@@ -25,7 +25,7 @@ def muscle_report(study: Study, fit: Fit | None = None, curves: bool = False) ->
     moves = movements(study, measured, rest)
     shown = max(study.trials, key=lambda trial: len(trial.contractions))
     source = "the labels, moved to when the muscle acted" if shown.labelled else "the auto detector"
-    text = f"{shown.name}, filtered. The shaded contractions come from {source}."
+    text = f"{PurePath(shown.name).name}, filtered. The shaded contractions come from {source}."
     findings, sections = [_summary(study, moves)], [Section("Signal", text, _drawn("signal", study, shown))]
     if fit:
         finding, section = _fit(study, fit)
@@ -38,7 +38,7 @@ def muscle_report(study: Study, fit: Fit | None = None, curves: bool = False) ->
     else:
         sections += _spectra(study, curves)
         channel = int(shown.signal.std(axis=1).argmax())
-        text = f"{study.channels[channel]}, the strongest channel of {shown.name}."
+        text = f"{study.channels[channel]}, the strongest channel of {PurePath(shown.name).name}."
         sections.append(Section("Spectrogram", text, _drawn("spectrogram", study, shown.signal[channel])))
         if trends := fatigue_trends(study, moves):
             sections.append(_fatigue(study, trends))
@@ -83,7 +83,15 @@ def _summary(study: Study, moves: list[Movement]) -> str:
 
 def _by_movement(study: Study, moves: list[Movement], rest: Floats) -> list[Section]:
     brief = [
-        (m.label, m.count, m.seconds, study.channels[m.dominant], m.amplitudes[0, m.dominant], m.snr_db[m.dominant])
+        (
+            m.label,
+            m.count,
+            m.seconds,
+            study.channels[m.dominant],
+            m.amplitudes[0, m.dominant],
+            m.snr_db[m.dominant],
+            None if m.clearest is None else study.channels[m.clearest],
+        )
         for m in moves
     ]
     rows: list[tuple[Cell, ...]] = [
@@ -96,9 +104,10 @@ def _by_movement(study: Study, moves: list[Movement], rest: Floats) -> list[Sect
     return [
         Section(
             "Movements",
-            "The dominant channel has the highest RMS. The signal-to-noise ratio is that RMS over the RMS at rest.",
+            "The dominant channel has the highest RMS, and the signal-to-noise ratio is that over its RMS at rest. "
+            "The clearest has the highest such ratio and is the better guide if an electrode is noisy.",
             _drawn("amplitudes", study, moves),
-            Table("movements", ("movement", "count", "duration_s", "dominant", "rms", "snr_db"), brief),
+            Table("movements", ("movement", "count", "duration_s", "dominant", "rms", "snr_db", "clearest"), brief),
         ),
         Section(
             "By movement and channel",
@@ -110,7 +119,8 @@ def _by_movement(study: Study, moves: list[Movement], rest: Floats) -> list[Sect
 
 
 def _each_contraction(study: Study, measured: Floats) -> Section:
-    rows, files = [], _short_names(study)
+    files = _short_names(study)
+    rows: list[tuple[Cell, ...]] = []
     for (trial, span), values in zip(study.contractions(), measured, strict=True):
         file, times = files[trial.name], (span.start / study.rate, (span.stop - span.start) / study.rate)
         rows += [(file, span.label, *times, name, *values[:, number]) for number, name in enumerate(study.channels)]
@@ -155,7 +165,8 @@ def _fatigue(study: Study, trends: list[Fatigue]) -> Section:
     columns = ("file", "movement", "channel", "frequency", "start_hz", "hz_per_min", "margin", "trend")
     text = (
         "A tiring muscle's frequencies fall, but so they may when the force or the joint's angle changes. "
-        "A slope within its margin (in Hz a minute, at 95% confidence, over all files and movements together) cannot be told from none."
+        "A slope within its margin (in Hz a minute, at 95% confidence, over all files and movements together) "
+        "cannot be told from none."
     )
     return Section("Fatigue", text, _drawn("fatigue", study, trends), Table("fatigue", columns, rows))
 
