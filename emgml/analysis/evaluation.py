@@ -53,7 +53,7 @@ def assess(model: Model, recordings: Sequence[Recording]) -> Evaluation:
             contractions=[each for each in lesson.contractions if each.label in model.labels],
         )
         rehearsals.append(Rehearsal(taught, *model._judge(lesson.frames.table)))
-    live = rehearse(model._rule, rehearsals, timing_of(model._pipeline), model.labels)
+    live = rehearse(model._rule.at(model.sensitivity), rehearsals, timing_of(model._pipeline), model.labels)
     return replace(score_windows(rehearsals, model.labels), live=live)
 
 

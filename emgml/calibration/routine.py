@@ -1,20 +1,17 @@
-"""The guided routine: check the signal, fit the gain, record rest, then cue each gesture.
-
-It is driven by the samples pushed into it and keeps time by them, so a stall pauses it and a test can hurry it.
-"""
+"""The guided routine: check the signal, fit the gain, record rest, then cue each gesture."""
 
 from collections import Counter
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 
 from emgml.calibration.gain import fills, gain_advice, next_taps
 from emgml.calibration.plan import Plan, common_gestures
+from emgml.calibration.steps import COUNTDOWN_S, RELAX_S, Cued, Script, Step, one_repetition
 from emgml.calibration.takes import COMPLAINTS, Inspector, Take
 from emgml.errors import EmgmlError
-from emgml.formats.chunks import cut, join
+from emgml.formats.chunks import join
 from emgml.frontend.design import design_front_end
 from emgml.frontend.faults import find_faults
 from emgml.frontend.signal_kind import is_envelope
@@ -23,47 +20,19 @@ from emgml.recording import REST, Recording, Span
 from emgml.sources.board import Board
 
 CHECK_S, REST_S, STRONG_S = 3.0, 5.0, 1.5
-COUNTDOWN_S, HOLD_S, RELAX_S = 2.0, 2.0, 1.25
 TAP_WAIT_S = 5.0
 GAIN_ROUNDS, MANUAL_GAIN_ROUNDS = 6, 2
 ATTEMPTS = 3
 
-Kind = Literal["check", "strong", "gain", "rest", "countdown", "hold", "relax", "done"]
 
-
-@dataclass(frozen=True)
-class Step:
-    """What the person should do now, and for how long. `gesture` is the one being made or coming next."""
-
-    kind: Kind
-    seconds: float = 0.0
-    gesture: str = ""
-    repetition: int = 0
-
-    @property
-    def cue(self) -> str:
-        return self.gesture if self.kind in ("strong", "hold") else REST
-
-
-# Each step is answered with the signal that was recorded during it.
-Script = Generator[Step, Recording, None]
-
-
-class Routine:
-    """`takes` holds what has been accepted, starting with those of an earlier sitting. `push` returns news in words."""
+class Routine(Cued):
+    """`takes` holds what has been accepted, starting with those of an earlier sitting."""
 
     def __init__(self, plan: Plan, board: Board, takes: Sequence[Take] = ()) -> None:
         self.plan, self.takes = plan, list(takes)
-        self._board = board
-        self._news: list[str] = []
-        self._given_up: set[str] = set()
-        self._heard: list[Recording] = []
-        self._script = self._run()
-        self.step = next(self._script)
-
-    @property
-    def remaining_s(self) -> float:
-        return max(0.0, self.step.seconds - sum(each.seconds for each in self._heard))
+        self.board = board
+        self._dropped: Counter[str] = Counter()
+        super().__init__()
 
     @property
     def progress(self) -> tuple[int, int]:
@@ -72,18 +41,19 @@ class Routine:
         done = sum(min(counts[gesture], self.plan.repetitions) for gesture in self.plan.gestures)
         return done, len(self.plan.gestures) * self.plan.repetitions
 
-    def push(self, chunk: Recording) -> list[str]:
-        while len(chunk.samples) and self.step.kind != "done":
-            wanted = max(1, round(self.remaining_s * chunk.rate))
-            self._heard.append(cut(chunk, 0, wanted))
-            if len(chunk.samples) >= wanted:
-                heard, self._heard = replace(join(self._heard), spans=()), []
-                self.step = self._script.send(heard)
-            chunk = cut(chunk, wanted, len(chunk.samples))
-        news, self._news = self._news, []
-        return news
+    def recordings(self) -> list[Recording]:
+        """The takes in the plan's order, so that a model's labels follow it whatever was redone."""
+        order = [REST, *self.plan.gestures]
+        ranked = sorted(self.takes, key=lambda take: order.index(take.gesture) if take.gesture in order else len(order))
+        return [take.recording for take in ranked]
+
+    def discard(self, take: Take, redo: bool) -> None:
+        """Remove a take. Without `redo`, it is not asked for again."""
+        self.takes.remove(take)
+        self._dropped[take.gesture] += not redo
 
     def _run(self) -> Script:
+        self._given_up: set[str] = set()
         quiet = yield Step("check", CHECK_S)
         self._check(quiet)
         if not self.plan.gestures:
@@ -99,7 +69,7 @@ class Routine:
             if not rest.gaps:
                 self.takes.insert(0, Take(REST, replace(rest, spans=[Span(0, len(rest.samples), REST)])))
         front_end = design_front_end([*seen, self.takes[0].recording.samples], quiet.rate)
-        inspector = Inspector(front_end, self._board.adc_range)
+        inspector = Inspector(front_end, self.board.adc_range)
         yield from self._record_missing(inspector)
         self._drop_odd_ones(inspector)
         yield from self._record_missing(inspector)
@@ -117,12 +87,12 @@ class Routine:
             )
         # A resting envelope barely moves, which must not be taken for drift.
         envelope = is_envelope([quiet.samples], quiet.rate) and bool(np.nanmin(quiet.samples) >= 0)
-        faults = find_faults(quiet.samples, quiet.rate, quiet.channels, envelope, self._board.adc_range)
+        faults = find_faults(quiet.samples, quiet.rate, quiet.channels, envelope, self.board.adc_range)
         self._news += [str(fault) for fault in faults] or ["Every channel looks sound."]
 
     def _fit_gain(self) -> Generator[Step, Recording, Recording]:
         """Have each gesture made hard, then step the taps or say which way to turn the gain, until the signal fits."""
-        board = self._board
+        board = self.board
         for attempt in range(GAIN_ROUNDS):
             parts = [(yield Step("countdown", COUNTDOWN_S, self.plan.gestures[0]))]
             for gesture in self.plan.gestures:
@@ -153,7 +123,7 @@ class Routine:
         return strong
 
     def _await_taps(self) -> Script:
-        board, waited = self._board, 0.0
+        board, waited = self.board, 0.0
         while board.wanted_taps is not None and board.taps != board.wanted_taps:
             if waited >= TAP_WAIT_S:
                 raise EmgmlError(
@@ -174,12 +144,7 @@ class Routine:
         """Ask until the take is good. If it stays clipped or unlike, that is how this person makes it."""
         complaints: Counter[str | None] = Counter()
         while True:
-            parts = []
-            for kind, seconds in _TAKE:
-                step = Step(kind, seconds, gesture, repetition)
-                part = yield step
-                parts.append(replace(part, spans=[Span(0, len(part.samples), step.cue)]))
-            take = Take(gesture, join(parts))
+            take = Take(gesture, (yield from one_repetition(gesture, repetition)))
             broken = any(take.recording.gaps)
             complaint = "broken" if broken else inspector.complaint(take, self._siblings(take))
             complaints[complaint] += 1
@@ -205,7 +170,4 @@ class Routine:
         return [each for each in self.takes if each.gesture == take.gesture and each is not take]
 
     def _counts(self) -> Counter[str]:
-        return Counter(take.gesture for take in self.takes)
-
-
-_TAKE: tuple[tuple[Kind, float], ...] = (("countdown", COUNTDOWN_S), ("hold", HOLD_S), ("relax", RELAX_S))
+        return Counter(take.gesture for take in self.takes) + self._dropped

@@ -52,7 +52,7 @@ class Session:
         takes = self.routine.takes
         if all(take.gesture == REST for take in takes):
             raise EmgmlError("No contraction was seen. Put the electrodes on the belly of the muscle, and try again.")
-        model = trainer([take.recording for take in takes])
+        model = trainer(self.routine.recordings())
         model = replace(model, layout=self._store.layout, taps=self._settings.board.wanted_taps)
         model.save(self._model_path)
         return model

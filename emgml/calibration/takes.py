@@ -1,8 +1,8 @@
 """One cued repetition, and whether it is fit to learn from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -33,6 +33,14 @@ class Take:
 
     gesture: str
     recording: Recording
+    number: int = field(default_factory=count(1).__next__)
+
+    def outline(self, points: int) -> Floats:
+        """How much the signal moved about in each of `points` parts, for a thumbnail."""
+        samples = self.recording.samples
+        start = np.median(samples[: max(1, len(samples) // 4)], axis=0)
+        parts = np.array_split(np.nan_to_num(samples - start), min(points, len(samples)))
+        return np.array([np.abs(part).mean() for part in parts])
 
 
 def takes_of(recording: Recording) -> list[Take]:

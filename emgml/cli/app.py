@@ -10,6 +10,8 @@ from emgml.cli.analyze import analyze
 from emgml.cli.bands import bands
 from emgml.cli.calibrate import calibrate
 from emgml.cli.convert import convert
+from emgml.cli.dashboard import dashboard
+from emgml.cli.datasets import datasets
 from emgml.cli.demo import demo
 from emgml.cli.detect import detect
 from emgml.cli.evaluate import evaluate
@@ -22,7 +24,7 @@ from emgml.cli.record import record
 from emgml.cli.train import train
 
 # Plain help: drawing it with rich would double the time that --help takes.
-app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True)
+app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
 
 
 def _print_version(asked: bool) -> None:
@@ -43,6 +45,7 @@ def _emgml(
 for command in (
     demo,
     calibrate,
+    dashboard,
     record,
     train,
     evaluate,
@@ -58,3 +61,4 @@ for command in (
     firmware,
 ):
     app.command()(command)
+app.add_typer(datasets, name="datasets")

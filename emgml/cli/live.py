@@ -26,7 +26,7 @@ def live(
     send: Targets = None,
     map_path: MapPath = None,
     as_json: options.Json = False,
-    sensitivity: options.Sensitivity = 0.5,
+    sensitivity: options.Sensitivity = None,
     strength: Annotated[bool, typer.Option("--strength", help="Print a held gesture's strength every 50 ms.")] = False,
     seconds: options.Seconds = None,
     fast: options.Fast = False,

@@ -54,7 +54,8 @@ Protocol = Annotated[
 ]
 Fast = Annotated[bool, typer.Option("--fast", help="Run a file or the simulator as fast as possible.")]
 Sensitivity = Annotated[
-    float, _option("--sensitivity", "0..1", "Higher is quicker and misses less; lower is surer and rejects more.")
+    float | None,
+    _option("--sensitivity", "0..1", "Higher is quicker and misses less; lower is surer and rejects more."),
 ]
 Seconds = Annotated[float | None, _option("--seconds", "N", "Stop after this much signal.")]
 

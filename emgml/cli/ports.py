@@ -11,17 +11,16 @@ def ports(as_json: options.Json = False) -> None:
 
     USB ports come first. None is opened, since that restarts an Arduino.
     """
-    from serial.tools.list_ports import comports
+    from emgml.sources.serial_port import list_ports
 
-    found = sorted(sorted(comports()), key=lambda port: port.vid is None)
+    found = list_ports()
     for port in found:
-        usb = None if port.vid is None else f"{port.vid:04x}:{port.pid:04x}"
-        description = "" if port.description == "n/a" else port.description
         if as_json:
-            print(json.dumps({"port": port.device, "description": description, "usb": usb}))
+            print(json.dumps(port))
         else:
-            say(f"{port.device:20}  {description}{f'  (USB {usb})' if usb else ''}".rstrip())
-    if not any(port.vid is not None for port in found):
+            usb = f"  (USB {port['usb']})" if port["usb"] else ""
+            say(f"{port['port']:20}  {port['description']}{usb}".rstrip())
+    if not any(port["usb"] for port in found):
         tell(
             "No USB serial port was found. Plug the board in with a cable that carries data; a clone may need a driver."
         )

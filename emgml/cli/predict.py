@@ -16,7 +16,7 @@ def predict(
     model_path: options.ModelPath,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")],
     as_json: options.Json = False,
-    sensitivity: options.Sensitivity = 0.5,
+    sensitivity: options.Sensitivity = None,
     rate: options.Rate = None,
     columns: options.Columns = None,
     label: options.Label = None,

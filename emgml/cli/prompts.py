@@ -10,7 +10,8 @@ from emgml.cli.console import plain, stderr, tell
 if TYPE_CHECKING:
     from rich.panel import Panel
 
-    from emgml.calibration.routine import Routine, Step
+    from emgml.calibration.routine import Routine
+    from emgml.calibration.steps import Step
 
 WORDS = {
     "check": "Relax your arm. Checking the signal.",

@@ -45,6 +45,10 @@ class Model:
     _rule: DecisionRule
     _memory: Examples
     taps: tuple[int, ...] | None = None
+    sensitivity: float = DEFAULT_SENSITIVITY
+
+    def __post_init__(self) -> None:
+        self._rule.at(self.sensitivity)
 
     @property
     def rate(self) -> float:
@@ -80,11 +84,11 @@ class Model:
             np.concatenate(ends), np.array(self.labels, object)[probabilities.argmax(axis=1)], probabilities
         )
 
-    def recognizer(self, sensitivity: float = DEFAULT_SENSITIVITY) -> "Recognizer":
+    def recognizer(self, sensitivity: float | None = None) -> "Recognizer":
         """A fresh live recognizer. A `sensitivity` towards 1 is quicker and misses less; towards 0 it is surer."""
         from emgml.model.recognizer import Recognizer
 
-        return Recognizer(self, sensitivity)
+        return Recognizer(self, self.sensitivity if sensitivity is None else sensitivity)
 
     def adapt(self, recordings: Recording | Iterable[Recording]) -> "Model":
         """A new model, for electrodes that have been put on again. Labelled recordings can also add a gesture."""

@@ -22,7 +22,7 @@ class Controller:
         self,
         model: Model,
         show: Callable[[Message], None],
-        sensitivity: float = 0.5,
+        sensitivity: float | None = None,
         strengths: bool = False,
         outboxes: Sequence[Outbox] = (),
     ) -> None:

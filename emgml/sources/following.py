@@ -28,15 +28,19 @@ def scene_for(source: str, gestures: Sequence[str], request: Request) -> Scene |
     return next(iter(fitting), scene_named("fingers"))
 
 
+def acted_by(scene: Scene, gestures: Sequence[str]) -> dict[str, str]:
+    """The movement for each gesture: its own, or if the scene lacks it, one that no other gesture uses."""
+    if len(gestures) > len(scene.gestures):
+        raise EmgmlError(f"The simulated person has only {len(scene.gestures)} movements. Ask for fewer gestures.")
+    spare = (name for name in scene.gestures if name not in gestures)
+    return {name: name if name in scene.gestures else next(spare) for name in gestures}
+
+
 def follow_cues(
     scene: Scene, gestures: Sequence[str], cue: Callable[[], str], request: Request, sitting: int = 0
 ) -> Iterator[Recording]:
-    """Does whatever `cue()` names. A gesture that the scene lacks is acted by one of its unused movements."""
-    spare = [name for name in scene.gestures if name not in gestures]
-    foreign = [name for name in gestures if name not in scene.gestures]
-    if len(foreign) > len(spare):
-        raise EmgmlError(f"The simulated person has only {len(scene.gestures)} movements. Ask for fewer gestures.")
-    acted_by = dict(zip(foreign, spare, strict=False))
+    """Does whatever `cue()` names."""
+    movements = acted_by(scene, gestures)
     name = next(name for name, known in SCENES.items() if known is scene)
     rate = request.rate or (request.expected.rate if request.expected else RATE)
     roles = assign_roles(Columns(scene.muscles, (True,) * len(scene.muscles)), request, f"sim:{name}")
@@ -45,6 +49,6 @@ def follow_cues(
     while True:
         if cue() != doing:
             doing = cue()
-            simulator.cue(acted_by.get(doing, doing))
+            simulator.cue(movements.get(doing, REST))
         samples = simulator.read(max(1, round(CHUNK_S * rate)))[:, list(roles.layout.columns)]
         yield Recording(samples, rate, channels=roles.channels, unit="mV", origin=origin)

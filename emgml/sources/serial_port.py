@@ -27,6 +27,20 @@ _REMEDIES: dict[int | None, str] = {
 }
 
 
+def list_ports() -> list[dict[str, str | None]]:
+    """USB ports first. None is opened, since that restarts an Arduino."""
+    from serial.tools.list_ports import comports
+
+    return [
+        {
+            "port": port.device,
+            "description": "" if port.description == "n/a" else port.description,
+            "usb": None if port.vid is None else f"{port.vid:04x}:{port.pid:04x}",
+        }
+        for port in sorted(sorted(comports()), key=lambda port: port.vid is None)
+    ]
+
+
 def read_serial(wiring: Wiring) -> Chunks:
     with closing(_Port(wiring.name, bauds_to_try(wiring.protocol, wiring.baud)[0])) as port:
         yield from decoded(Inbox(port.receive, wiring.name), port, wiring)

@@ -1,0 +1,73 @@
+"""A script of timed steps, driven by the samples pushed into it: a stall pauses it, and a test can hurry it."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from emgml.formats.chunks import cut, join
+from emgml.recording import REST, Recording, Span
+
+COUNTDOWN_S, HOLD_S, RELAX_S = 2.0, 2.0, 1.25
+
+Kind = Literal["check", "strong", "gain", "rest", "countdown", "hold", "relax", "done"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """What the person should do now, and for how long. `gesture` is the one being made or coming next."""
+
+    kind: Kind
+    seconds: float = 0.0
+    gesture: str = ""
+    repetition: int = 0
+
+    @property
+    def cue(self) -> str:
+        return self.gesture if self.kind in ("strong", "hold") else REST
+
+
+# Each step is answered with the signal that was recorded during it.
+Script = Generator[Step, Recording, None]
+
+
+class Cued:
+    """Plays `_run`, which ends with a "done" step. `push` returns news in words."""
+
+    def __init__(self) -> None:
+        self._news: list[str] = []
+        self.begin()
+
+    def begin(self) -> None:
+        """Start the script, or start it again after a pause. What has been recorded is kept."""
+        self._heard: list[Recording] = []
+        self._script = self._run()
+        self.step = next(self._script)
+
+    @property
+    def remaining_s(self) -> float:
+        return max(0.0, self.step.seconds - sum(each.seconds for each in self._heard))
+
+    def push(self, chunk: Recording) -> list[str]:
+        while len(chunk.samples) and self.step.kind != "done":
+            wanted = max(1, round(self.remaining_s * chunk.rate))
+            self._heard.append(cut(chunk, 0, wanted))
+            if len(chunk.samples) >= wanted:
+                heard, self._heard = replace(join(self._heard), spans=()), []
+                self.step = self._script.send(heard)
+            chunk = cut(chunk, wanted, len(chunk.samples))
+        news, self._news = self._news, []
+        return news
+
+    def _run(self) -> Script:
+        raise NotImplementedError
+
+
+def one_repetition(gesture: str, repetition: int) -> Generator[Step, Recording, Recording]:
+    """A countdown, a hold and the relaxing after it, labelled by the cues."""
+    parts = []
+    phases: tuple[tuple[Kind, float], ...] = (("countdown", COUNTDOWN_S), ("hold", HOLD_S), ("relax", RELAX_S))
+    for kind, seconds in phases:
+        step = Step(kind, seconds, gesture, repetition)
+        part = yield step
+        parts.append(replace(part, spans=[Span(0, len(part.samples), step.cue)]))
+    return join(parts)

@@ -1,0 +1,1 @@
+"""The browser dashboard: a server that relays, and a page that draws."""

@@ -1,0 +1,278 @@
+"""What a page may ask for. Each public method is a command, and its annotations are the checks on its arguments."""
+
+import inspect
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from emgml.analysis.evaluation import assess
+from emgml.calibration.plan import Plan
+from emgml.calibration.routine import Routine
+from emgml.calibration.store import Store
+from emgml.calibration.trial import Trial
+from emgml.dashboard.bench import Bench, Exercise
+from emgml.dashboard.workspace import Workspace
+from emgml.errors import EmgmlError
+from emgml.model.decision import DEFAULT_SENSITIVITY
+from emgml.model.model import Model, load
+from emgml.model.recipe import Recipe
+from emgml.model.training import train
+from emgml.recording import REST
+from emgml.sources.board import Board
+from emgml.sources.following import acted_by, scene_for
+from emgml.sources.opening import SourceSettings
+from emgml.sources.scenes import SCENES
+from emgml.sources.serial_port import list_ports
+
+
+class Commands:
+    """`given` is the --source of the command line: the one source that the page need not find in a list."""
+
+    def __init__(self, bench: Bench, workspace: Workspace, settings: SourceSettings, given: str | None) -> None:
+        self._bench, self._workspace, self._settings, self._given = bench, workspace, settings, given
+        self._last: tuple[str, str, SourceSettings] | None = None
+        self.choices: dict[str, Any] = {}
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.choices = {
+            "given": self._given,
+            "ports": [{"port": port["port"], "description": port["description"]} for port in list_ports()],
+            "scenes": list(SCENES),
+            "recordings": self._workspace.recordings(),
+            "models": self._workspace.models(),
+        }
+        self._bench.touch()
+
+    def connect(self, kind: str, name: str = "", rate: float = 0.0, label_last: bool = False) -> None:
+        if kind == "given" and self._given:
+            name = source = self._given
+        elif kind == "sim" and name in SCENES:
+            name = source = f"sim:{name}"
+        elif kind == "port" and name in [port["port"] for port in list_ports()]:
+            source = name
+        elif kind == "file":
+            source = str(self._workspace.existing(name, self._workspace.recordings()))
+        else:
+            raise EmgmlError("That source is not on offer. Choose a port, the simulator or a file from the list.")
+        request = self._settings.request
+        request = replace(request, rate=rate or request.rate, label="last" if label_last else request.label)
+        self._last = name, source, replace(self._settings, request=request)
+        self.reconnect()
+
+    def reconnect(self) -> None:
+        if self._last:
+            self._bench.connect(*self._last)
+
+    def disconnect(self) -> None:
+        self._bench.disconnect()
+
+    def load(self, name: str) -> None:
+        path = self._workspace.existing(name, self._workspace.models())
+        self._open_model(path)
+        if self._bench.feed:
+            self.reconnect()
+
+    def unload(self) -> None:
+        """Put the model aside, so that a source of another set-up can be used."""
+        self._bench.use(None, saved=True)
+        if self._bench.feed:
+            self.reconnect()
+
+    def teach(self, name: str, gestures: list, repetitions: int, restart: bool = False) -> None:
+        """Start teaching, or go on with what was recorded under this name."""
+        path = self._workspace.model_path(name)
+        store = Store(path)
+        if not gestures or not all(isinstance(each, str) for each in gestures):
+            raise EmgmlError("Name at least one gesture.")
+        Plan().extended(gestures, repetitions)
+        board = self._live_board()
+        if path.exists() and not store.recording_path.exists():
+            raise EmgmlError(f"There is already a model named {path.stem}. Choose another name.")
+        if restart:
+            store.set_aside()
+        store.load()
+        plan = store.plan.extended(gestures, repetitions)
+        if self._last and (scene := scene_for(self._last[1], (), self._last[2].request)):
+            acted_by(scene, plan.gestures)
+        board.wanted_taps = store.taps or board.wanted_taps
+        with self._bench.lock:
+            self._bench.model_path = path
+            self._bench.teaching = self._begin(Exercise("teach", Routine(plan, board, store.takes), store))
+
+    def more(self) -> None:
+        """One more repetition of each gesture, for the model that is loaded or being taught."""
+        teaching = self._bench.teaching
+        if teaching is None or not isinstance(routine := teaching.cued, Routine):
+            return self.adapt()
+        with self._bench.lock:
+            routine.plan = routine.plan.extended([], routine.plan.repetitions + 1)
+            teaching.retrain = True
+            self._begin(teaching)
+
+    def adapt(self) -> None:
+        self._begin(Exercise("adapt", Routine(Plan(self._gestures(), 1), self._live_board())))
+
+    def test(self) -> None:
+        self._begin(Exercise("test", Trial(self._gestures())))
+        self._bench.trial_score = None
+
+    def pause(self) -> None:
+        self._bench.pause()
+
+    def resume(self) -> None:
+        if self._bench.exercise:
+            self._begin(self._bench.exercise)
+
+    def cancel(self) -> None:
+        """Stop the cues. What teaching has recorded is kept."""
+        with self._bench.lock:
+            self._bench.pause()
+            self._bench.exercise = self._bench.teaching
+
+    def discard(self, take: int, redo: bool) -> None:
+        """Remove a repetition, by its number in the state, and perhaps ask for it again."""
+        bench = self._bench
+        with bench.lock:
+            teaching, routine = self._teaching()
+            found = [each for each in routine.takes if each.number == take and each.gesture != REST]
+            if not found:
+                raise EmgmlError("That repetition is already gone.")
+            routine.discard(found[0], redo)
+            assert teaching.store
+            teaching.store.save(routine.plan, routine.takes, teaching.store.taps)
+            bench.touch()
+            if redo and not teaching.running:
+                self._begin(teaching)
+
+    def train(self, classifier: str = "auto", ring: bool = False) -> None:
+        self._train(Recipe(classifier, ring=ring), DEFAULT_SENSITIVITY)
+
+    def _train(self, recipe: Recipe, sensitivity: float) -> None:
+        teaching, routine = self._teaching()
+        assert teaching.store
+        with self._bench.lock:
+            takes, recordings = list(routine.takes), routine.recordings()
+        with self._working("Training"):
+            model = train(recordings, recipe.classifier, ring=recipe.ring)
+            model.recognizer()  # loads the kernels here, not on the feed's thread
+        teaching.trained_on = tuple(take.number for take in takes)
+        model = replace(model, layout=teaching.store.layout, taps=teaching.store.taps, sensitivity=sensitivity)
+        self._bench.use(model, saved=False)
+
+    def save(self) -> None:
+        model, path = self._model(), self._bench.model_path
+        assert path
+        # A model that was opened from elsewhere is saved inside the folder, and never over another one.
+        if not path.resolve().is_relative_to(self._workspace.folder):
+            names = (path.stem + (f"-{number}" if number else "") for number in range(1000))
+            path = next(each for name in names if not (each := self._workspace.folder / f"{name}.emgml").exists())
+        model.save(path)
+        self._bench.model_path, self._bench.saved = path, model is self._bench.model
+        self.refresh()
+
+    def sensitivity(self, value: float) -> None:
+        model = replace(self._model(), sensitivity=value)
+        self._bench.use(model, saved=False)
+
+    def band(self, gesture: str, channel: str, lower: float, upper: float) -> None:
+        self._bench.use(self._model().with_band(gesture, channel, lower, upper), saved=False)
+
+    def _finish_exercise(self) -> None:
+        """Use what a finished exercise has recorded."""
+        bench = self._bench
+        with bench.lock:
+            exercise = bench.exercise
+            if not exercise or exercise.cued.step.kind != "done":
+                return
+            retrain, exercise.retrain, bench.exercise = exercise.retrain, False, bench.teaching
+        if exercise.purpose == "teach":
+            if retrain and bench.model:
+                self._train(bench.model._pipeline.recipe, bench.model.sensitivity)
+            return
+        if isinstance(exercise.cued, Trial):
+            with self._working("Scoring"):
+                bench.trial_score = assess(self._model(), exercise.cued.recordings).live
+            return
+        with self._working("Adapting"):
+            model = self._model().adapt(exercise.cued.recordings())
+        taps = bench.feed.settings.board.wanted_taps if bench.feed else model.taps
+        bench.use(replace(model, taps=taps), saved=False)
+        bench.tell("The model has learnt from the new repetitions. Try it, then save it.")
+
+    def _open_model(self, path: Path) -> None:
+        """Also takes up its calibration, if that lies beside it in the folder, so that teaching can go on."""
+        model, store, teaching = load(path), Store(path), None
+        model.recognizer()
+        beside = (path.with_suffix(".calibration.json"), store.recording_path)
+        if all(each.is_file() and each.resolve().is_relative_to(self._workspace.folder) for each in beside):
+            store.load()
+            teaching = Exercise("teach", Routine(store.plan, Board(), store.takes), store, paused=True)
+            teaching.trained_on = tuple(take.number for take in store.takes)
+        with self._bench.lock:
+            self._bench.model_path, self._bench.trial_score = path, None
+            self._bench.teaching = self._bench.exercise = teaching
+            self._bench.use(model, saved=True)
+
+    def _begin(self, exercise: Exercise) -> Exercise:
+        with self._bench.lock:
+            if isinstance(exercise.cued, Routine):
+                exercise.cued.board = self._live_board()
+            self._live_board()
+            self._bench.pause()
+            exercise.cued.begin()
+            exercise.paused, self._bench.exercise = False, exercise
+        return exercise
+
+    def _live_board(self) -> Board:
+        feed = self._bench.feed
+        if feed is None or feed.state != "live":
+            raise EmgmlError("No signal is coming in. Connect a source first.")
+        return feed.settings.board
+
+    def _model(self) -> Model:
+        if self._bench.model is None:
+            raise EmgmlError("There is no model yet. Teach some gestures, or open a saved model.")
+        return self._bench.model
+
+    def _gestures(self) -> tuple[str, ...]:
+        if self._bench.mismatch:
+            raise EmgmlError(self._bench.mismatch)
+        return tuple(label for label in self._model().labels if label != REST)
+
+    def _teaching(self) -> tuple[Exercise, Routine]:
+        teaching = self._bench.teaching
+        if teaching is None or not isinstance(teaching.cued, Routine):
+            raise EmgmlError("Nothing has been recorded yet. Teach some gestures first.")
+        return teaching, teaching.cued
+
+    @contextmanager
+    def _working(self, what: str) -> Iterator[None]:
+        self._bench.busy = what
+        self._bench.touch()
+        try:
+            yield
+        finally:
+            self._bench.busy = ""
+            self._bench.touch()
+
+
+def run(commands: Commands, message: dict[str, Any]) -> None:
+    """Carry out {"do": NAME, ...arguments}."""
+    arguments = dict(message)
+    name = str(arguments.pop("do", ""))
+    method = None if name.startswith("_") else getattr(commands, name, None)
+    if not inspect.ismethod(method):
+        raise EmgmlError("The dashboard does not know that command. Reload the page.")
+    signature = inspect.signature(method)
+    try:
+        signature.bind(**arguments)
+        for key, value in arguments.items():
+            kind = signature.parameters[key].annotation
+            if type(value) is not kind and not (kind is float and type(value) is int and abs(value) < 1e18):
+                raise TypeError(f"{key} must be of type {kind.__name__}")
+    except TypeError as error:
+        raise EmgmlError(f"That command was malformed ({error}). Reload the page.") from error
+    method(**arguments)

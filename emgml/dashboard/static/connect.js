@@ -1,0 +1,48 @@
+// Step 1: choose a source and a saved model, and read each channel's check.
+
+import { $, element, fill, nextStep, note, setOptions } from "./dom.js";
+import { send } from "./link.js";
+
+const SCENES = { fingers: "five fingers", arm: "arm movements" };
+const choice = (kind, name, text) => [JSON.stringify({ kind, name }), text];
+
+export function render({ choices, source, signal, model }) {
+  const usb = choices.ports.filter(({ description }) => description);
+  const others = choices.ports.filter(({ description }) => !description);
+  setOptions($("source"), [
+    ...(choices.given ? [choice("given", "", choices.given)] : []),
+    ...usb.map(({ port, description }) => choice("port", port, `Board: ${port}, ${description}`)),
+    ...choices.scenes.map((name) => choice("sim", name, `Simulator: ${SCENES[name] ?? name}`)),
+    ...choices.recordings.map((name) => choice("file", name, `Recording: ${name}`)),
+    ...others.map(({ port }) => choice("port", port, `Port: ${port}`)),
+  ]);
+  setOptions($("models"), choices.models.map((name) => [name, name]));
+  $("model-choice").hidden = !choices.models.length && !model;
+  $("load").disabled = !choices.models.length;
+  $("unload").hidden = !model;
+  $("disconnect").hidden = !source;
+  $("connect").classList.toggle("primary", source?.state !== "live");
+  if (source?.problem.includes("--rate")) $("source-options").open = true;
+  fill($("checks"), [source?.state, signal], () => checks(source, signal));
+}
+
+function checks(source, signal) {
+  if (!signal) {
+    const waiting = source?.state === "connecting";
+    return note(waiting ? "Listening. A board can take a few seconds to start." : "Connect a source, and each channel is checked here. With no board, choose the simulator.");
+  }
+  const rows = signal.channels.map(({ name, problems }) => {
+    const [className, words] = !problems ? ["muted", "Checking…"] : problems.length ? ["warn", problems.join(" ")] : ["good", "✓ Looks good"];
+    return element("tr", {}, element("th", {}, name), element("td", { className }, words));
+  });
+  return [element("table", {}, rows), source.state === "live" && element("p", {}, nextStep("watch", "Next: watch the signal"))];
+}
+
+$("connect-form").onsubmit = (event) => {
+  event.preventDefault();
+  send("connect", { ...JSON.parse($("source").value), rate: Number($("rate").value), label_last: $("label-last").checked });
+};
+$("disconnect").onclick = () => send("disconnect");
+$("refresh").onclick = () => send("refresh");
+$("load").onclick = () => send("load", { name: $("models").value });
+$("unload").onclick = () => send("unload");

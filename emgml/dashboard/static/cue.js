@@ -1,0 +1,47 @@
+// The large cue, for teaching, adapting and testing.
+
+import { $, setShare, setText } from "./dom.js";
+import { send } from "./link.js";
+
+const PURPOSES = { teach: "Teaching", adapt: "Adapting", test: "Testing" };
+const WORDS = {
+  check: () => ["Relax", "Checking the signal"],
+  strong: (gesture) => [gesture, "Now, as hard as you ever will"],
+  gain: () => ["Relax", "Setting the gain"],
+  rest: () => ["Relax", "Recording rest"],
+  countdown: (gesture, seconds) => [String(Math.max(1, Math.ceil(seconds))), `Get ready: ${gesture}`],
+  hold: (gesture) => [gesture, "Now, and hold it"],
+  relax: () => ["Relax", ""],
+};
+let noticesBefore = 0;
+
+export function render({ exercise, source, notices }, step) {
+  const unfinished = exercise && (exercise.running || exercise.done < exercise.planned) && exercise.kind !== "done";
+  const appearing = $("cue").hidden;
+  $("cue").hidden = !unfinished || (!exercise.running && exercise.purpose === "teach" && step !== "teach");
+  if ($("cue").hidden) {
+    noticesBefore = notices.at(-1)?.id ?? 0;
+    return;
+  }
+  if (exercise.kind === "hold") noticesBefore = notices.at(-1)?.id ?? 0;
+  const news = notices.filter(({ id }) => id > noticesBefore).slice(-2).map(({ text }) => text);
+  setText($("cue-progress"), [`${PURPOSES[exercise.purpose]}: ${exercise.done} of ${exercise.planned} done.`, ...news].join(" "));
+  $("cue").className = `card cue ${exercise.running ? exercise.kind : ""}`;
+  $("pause").hidden = !exercise.running;
+  $("resume").hidden = exercise.running;
+  $("resume").disabled = source?.state !== "live";
+  $("cancel").hidden = exercise.purpose === "teach";
+  if (appearing && exercise.running) $("pause").focus();
+  if (appearing) scrollTo(0, 0);
+}
+
+export function draw(frame, { exercise }) {
+  if ($("cue").hidden) return;
+  const remaining = exercise.running ? Math.min(exercise.seconds, frame?.remaining_s ?? exercise.seconds) : 0;
+  const [words, hint] = exercise.running ? WORDS[exercise.kind](exercise.gesture, remaining) : ["Paused", "What you have recorded is kept."];
+  setText($("cue-words"), words);
+  setText($("cue-hint"), hint);
+  setShare($("cue-time"), remaining / exercise.seconds);
+}
+
+for (const command of ["pause", "resume", "cancel"]) $(command).onclick = () => send(command);

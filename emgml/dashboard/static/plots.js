@@ -1,0 +1,127 @@
+// The canvas plots. The server has already reduced the signal to each column's extremes.
+
+const MARGIN = { left: 104, right: 12, top: 8, bottom: 36 };
+const LEVEL_HEIGHT = 88;
+
+// A cleared canvas at the screen's resolution, or null while it is hidden.
+function begin(canvas) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  if (!width) return null;
+  const size = [width, height].map((each) => Math.round(each * devicePixelRatio));
+  if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+  const pen = canvas.getContext("2d");
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  pen.font = "11px system-ui, sans-serif";
+  pen.textBaseline = "middle";
+  const style = getComputedStyle(canvas);
+  const colour = (name) => style.getPropertyValue(`--${name}`);
+  const text = (words, x, y, align = "center", name = "muted", most = undefined) => {
+    Object.assign(pen, { fillStyle: colour(name), textAlign: align });
+    pen.fillText(words, x, y, most);
+  };
+  const line = (points, name, dashes = [], lineWidth = 1) => {
+    Object.assign(pen, { strokeStyle: colour(name), lineWidth });
+    pen.setLineDash(dashes);
+    pen.beginPath();
+    for (const [x, y] of points) pen.lineTo(x, y);
+    pen.stroke();
+  };
+  return { pen, colour, text, line, right: width - MARGIN.right, bottom: height - MARGIN.bottom };
+}
+
+// The least of 1, 2 or 5 times a power of ten that is no smaller than the value.
+function roundUp(value) {
+  const decade = 10 ** Math.floor(Math.log10(value || 1));
+  return Number(([1, 2, 5, 10].find((each) => each * decade >= value) * decade).toPrecision(1));
+}
+
+export function drawSignal(canvas, history, signal) {
+  const plot = begin(canvas);
+  if (!plot || !history) return;
+  const { pen, colour, text, line, right, bottom } = plot;
+  const count = history.level.length;
+  const perSecond = (right - MARGIN.left) / history.seconds;
+  const x = (index) => right - (count - index) * history.columnS * perSecond;
+
+  pen.fillStyle = colour("gated");
+  for (let from = history.active.indexOf(true); from >= 0; ) {
+    const closed = history.active.indexOf(false, from);
+    const to = closed < 0 ? count : closed;
+    pen.fillRect(x(from), MARGIN.top, x(to) - x(from), bottom - MARGIN.top);
+    from = history.active.indexOf(true, to);
+  }
+  for (let second = 0; second <= history.seconds; second++) {
+    const at = right - second * perSecond;
+    line([[at, MARGIN.top], [at, bottom]], "line");
+    text(second ? `−${second}` : "0", at, bottom + 10);
+  }
+  text("Time (s)", (MARGIN.left + right) / 2, bottom + 27);
+  drawChannels(plot, history, signal, x, bottom - LEVEL_HEIGHT - 8);
+  drawLevel(plot, history, x);
+}
+
+function drawChannels({ pen, colour, text, right }, history, signal, x, bottom) {
+  const channels = history.low[0].length;
+  const height = (bottom - MARGIN.top) / channels;
+  let peak = 0;
+  for (const series of [history.low, history.high]) for (const column of series) for (const value of column) peak = Math.max(peak, Math.abs(value));
+  const range = roundUp(0.7 * peak);
+  const stride = Math.max(1, Math.round(1.5 / (x(1) - x(0))));
+  for (let channel = 0; channel < channels; channel++) {
+    const middle = MARGIN.top + (channel + 0.5) * height;
+    text(signal.channels[channel]?.name.slice(0, 16) ?? "", MARGIN.left - 8, middle, "right", "ink", MARGIN.left - 10);
+    pen.fillStyle = colour("accent");
+    // Groups keep their members as the trace scrolls, or it would shimmer.
+    for (let at = (stride - ((history.end - history.low.length) % stride)) % stride; at + stride <= history.low.length; at += stride) {
+      let [low, high] = [Infinity, -Infinity];
+      for (let index = at; index < at + stride; index++) {
+        low = Math.min(low, history.low[index][channel]);
+        high = Math.max(high, history.high[index][channel]);
+      }
+      const scale = height / 2 / range;
+      pen.fillRect(x(at), middle - high * scale - 0.5, x(at + stride) - x(at), (high - low) * scale + 1);
+    }
+  }
+  text(`Each row: ±${range} ${signal.unit || "units"}`, right, bottom + LEVEL_HEIGHT + 35, "right");
+}
+
+function drawLevel({ text, line, bottom }, history, x) {
+  const lowest = Math.min(...history.closes) / 3;
+  const highest = Math.max(...history.level, 3 * Math.max(...history.opens)) * 1.2;
+  const y = (level) => bottom - (LEVEL_HEIGHT * Math.log(Math.max(level, lowest) / lowest)) / Math.log(highest / lowest);
+  const points = (series) => series.map((value, index) => [x(index + 1), y(value)]);
+  line([[MARGIN.left, bottom - LEVEL_HEIGHT - 4], [x(history.level.length), bottom - LEVEL_HEIGHT - 4]], "line");
+  line(points(history.opens), "warn", [6, 4]);
+  line(points(history.closes), "muted", [2, 3]);
+  line(points(history.level), "ink", [], 1.5);
+  for (let tick = 10 ** Math.ceil(Math.log10(lowest)); tick < highest; tick *= 10) text(`${Number(tick.toPrecision(1))}×`, MARGIN.left - 6, y(tick), "right");
+  text("Envelope", 0, bottom - LEVEL_HEIGHT + 22, "left", "ink");
+  text("– – opens", 0, bottom - LEVEL_HEIGHT + 38, "left", "warn");
+  text("···· closes", 0, bottom - LEVEL_HEIGHT + 53, "left");
+  text("Shaded: the gate is open", MARGIN.left, bottom + 27, "left", "muted", (x(history.level.length) - MARGIN.left) / 2 - 36);
+}
+
+let loudestDb = -Infinity;
+
+export function drawSpectrum(canvas, spectrum, unit) {
+  const plot = begin(canvas);
+  if (!plot) return;
+  const { text, line, right, bottom } = plot;
+  const left = 46;
+  if (!spectrum) return text("No signal", right / 2, bottom / 2);
+  loudestDb = Math.max(loudestDb - 0.02, ...spectrum.db);
+  if (loudestDb > Math.max(...spectrum.db) + 60) loudestDb = Math.max(...spectrum.db);
+  const top = 10 * Math.ceil(loudestDb / 10);
+  const topHz = spectrum.step_hz * (spectrum.db.length - 1);
+  const x = (hz) => left + ((right - left) * hz) / topHz;
+  const y = (db) => 22 + ((bottom - 22) * Math.min(60, top - db)) / 60;
+  for (let db = top; db >= top - 60; db -= 20) {
+    line([[left, y(db)], [right, y(db)]], "line");
+    text(String(db).replace("-", "−"), left - 6, y(db), "right");
+  }
+  for (let hz = 0; hz <= topHz; hz += roundUp(topHz / 6)) text(String(hz), x(hz), bottom + 10);
+  text("Frequency (Hz)", (left + right) / 2, bottom + 27);
+  text(`Power (dB re 1 ${unit || "unit"}²/Hz)`, 0, 7, "left");
+  line(spectrum.db.map((db, index) => [x(index * spectrum.step_hz), y(db)]), "accent", [], 1.5);
+}

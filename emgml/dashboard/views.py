@@ -1,0 +1,145 @@
+"""The messages that a page gets: a `state` whenever something changes, and `frame`s for the plots."""
+
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from emgml.analysis.advice import advise
+from emgml.analysis.scope import HISTORY_S, Scope
+from emgml.calibration.routine import Routine
+from emgml.calibration.takes import Take
+from emgml.classifiers import FITTERS
+from emgml.dashboard.bench import Bench, Exercise, Stream
+from emgml.model.model import Model
+from emgml.recording import REST
+
+Json = dict[str, Any]
+
+MOST_CHANNELS = 16
+OUTLINE_POINTS = 60
+
+
+def state(bench: Bench, choices: Json) -> Json:
+    """Names are always values, never keys, since a gesture may be called anything."""
+    with bench.lock:
+        feed, score = bench.feed, bench.trial_score
+        return {
+            "type": "state",
+            "choices": choices | {"classifiers": list(FITTERS)},
+            "source": feed and {"name": feed.name, "state": feed.state, "problem": feed.problem},
+            "signal": bench.stream and _signal(bench.stream),
+            "model": bench.model and _model(bench.model) | {"saved": bench.saved, "mismatch": bench.mismatch},
+            "name": bench.model_path and bench.model_path.stem,
+            "busy": bench.busy,
+            "exercise": bench.exercise and _exercise(bench.exercise),
+            "teaching": bench.teaching and _teaching(bench.teaching),
+            "trial": score
+            and {name: getattr(score, name) for name in ("right", "wrong", "missed", "extra", "delay_ms")},
+            "events": list(bench.events),
+            "notices": [{"id": number, "text": text} for number, text in bench.notices],
+        }
+
+
+class FrameMaker:
+    """One page's frames. Each holds the columns that the page has not had, however long ago its last one was."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self._scope: Scope | None = None
+        self._sent = 0
+
+    def next(self) -> Json | None:
+        bench = self._bench
+        with bench.lock:
+            if bench.stream is None or (gate := (scope := bench.stream.scope).gate_settings) is None:
+                return None
+            fresh = scope is not self._scope
+            count = min(len(scope.columns), scope.count - (0 if fresh else self._sent))
+            if not count:
+                return None
+            self._scope, self._sent = scope, scope.count
+            columns = list(islice(reversed(scope.columns), count))[::-1]
+            status = bench.controller and bench.controller.recognizer.status
+            exercise = bench.exercise
+            step_hz, decibels = scope.spectrum()
+            frame = {
+                "type": "frame",
+                "fresh": fresh,
+                "first": scope.count - count,
+                "column_s": scope.column_s,
+                "history_s": HISTORY_S,
+                "arrived": bench.stream.arrived,
+                "rms": scope.rms().tolist(),
+                "remaining_s": exercise.cued.remaining_s if exercise and exercise.running else None,
+            }
+        return frame | {
+            "low": _short([column.low[:MOST_CHANNELS] for column in columns]),
+            "high": _short([column.high[:MOST_CHANNELS] for column in columns]),
+            "level": _short([column.level for column in columns]),
+            "opens": _short([column.floor * gate.opens for column in columns]),
+            "closes": _short([column.floor * gate.closes for column in columns]),
+            "active": [column.active for column in columns],
+            "spectrum": {"step_hz": step_hz, "db": np.round(decibels, 1).tolist()},
+            "probabilities": status and [round(each, 3) for each in status.probabilities.values()],
+            "held": status and status.held,
+            "strength": round(status.strength, 3) if status else 0,
+        }
+
+
+def _short(values: Any) -> Any:
+    """Four significant figures, which is more than a pixel can show."""
+    array = np.asarray(values, dtype=float)
+    scale = 10.0 ** (3 - np.floor(np.log10(np.abs(array) + 1e-30)))
+    return (np.round(array * scale) / scale).tolist()
+
+
+def _signal(stream: Stream) -> Json:
+    faults = stream.faults
+    channels = [
+        {"name": name, "problems": None if faults is None else [str(each) for each in faults if each.channel == name]}
+        for name in stream.channels
+    ]
+    return {"rate": stream.rate, "unit": stream.unit, "channels": channels}
+
+
+@lru_cache(maxsize=2)
+def _model(model: Model) -> Json:
+    score, bands = model.evaluation, None
+    if model._pipeline.recipe.uses_bands:
+        bands = [[each[name] for name in model.channels] for each in model.bands.values()]
+    return {
+        "labels": model.labels,
+        "channels": model.channels,
+        "classifier": model.classifier,
+        "sensitivity": model.sensitivity,
+        "bands": bands,
+        "score": score and {"accuracy": score.accuracy, "confusion": score.confusion.tolist(), "advice": advise(score)},
+    }
+
+
+def _exercise(exercise: Exercise) -> Json:
+    done, planned = exercise.cued.progress
+    return {"purpose": exercise.purpose, "running": exercise.running, "done": done, "planned": planned} | vars(
+        exercise.cued.step
+    )
+
+
+def _teaching(exercise: Exercise) -> Json:
+    routine = exercise.cued
+    assert isinstance(routine, Routine)
+    takes = [{"number": each.number, "gesture": each.gesture, "outline": _outline(each)} for each in routine.takes]
+    done, planned = routine.progress
+    trained = exercise.trained_on == tuple(each.number for each in routine.takes)
+    return vars(routine.plan) | {
+        "done": done,
+        "planned": planned,
+        "trained": trained,
+        "takes": [t for t in takes if t["gesture"] != REST],
+    }
+
+
+@lru_cache(maxsize=512)
+def _outline(take: Take) -> list[float]:
+    return _short(take.outline(OUTLINE_POINTS))

@@ -1,0 +1,91 @@
+import os
+import queue
+import shutil
+import socket
+import threading
+import time
+from contextlib import ExitStack, suppress
+
+import pytest
+from signals import session
+
+from emgml.dashboard.launch import Launch, serve
+from emgml.formats.request import Request
+from emgml.sources.opening import SourceSettings
+
+QUIET_CHROMIUM = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "work").mkdir()
+    return tmp_path / "work"
+
+
+@pytest.fixture
+def dashboard(folder):
+    """Starts a dashboard on a free loopback port, and gives its address."""
+    with ExitStack() as stack:
+
+        def start(**options):
+            stop, addresses = threading.Event(), queue.Queue()
+            launch = Launch(folder, SourceSettings(Request()), port=0, **options)
+            thread = threading.Thread(target=serve, args=(launch, addresses.put, stop))
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(stop.set)
+            return addresses.get(timeout=60)
+
+        yield start
+
+
+@pytest.fixture
+def page():
+    """A Chromium page. The test fails if anything reaches its console or leaves loopback."""
+    from playwright.sync_api import expect, sync_playwright
+
+    chromium = shutil.which("chromium")
+    if not chromium:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("chromium is not installed")
+    expect.set_options(timeout=120_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET_CHROMIUM)
+        page, problems = browser.new_page(), []
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda request: request.url.startswith("http://127.0.0.1:") or problems.append(request.url))
+        yield page
+        browser.close()
+    assert problems == []
+
+
+class NetworkBoard:
+    """Prints `session()` as text over a loopback socket, for as long as `plugged` is set."""
+
+    def __init__(self):
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.url = f"socket://127.0.0.1:{self.listener.getsockname()[1]}"
+        self.plugged, self.done = threading.Event(), threading.Event()
+        self.plugged.set()
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def _serve(self):
+        lines = [f"{left:.3f},{right:.3f}\n" for left, right in session(seed=4).samples]
+        self.listener.settimeout(0.2)
+        while not self.done.is_set():
+            with suppress(OSError), self.listener.accept()[0] as connection:
+                at, began = 0, time.monotonic()
+                while self.plugged.is_set():
+                    connection.sendall("".join(lines[at % len(lines) :][:10]).encode())
+                    at += 10
+                    time.sleep(max(0, began + at / 500 - time.monotonic()))
+        self.listener.close()
+
+
+@pytest.fixture
+def board():
+    board = NetworkBoard()
+    yield board
+    board.done.set()
+    board.plugged.clear()

@@ -1,0 +1,93 @@
+"""The page in a real browser. The simulator keeps real time here, so these take a minute or two."""
+
+import json
+
+from playwright.sync_api import expect
+from signals import save_csv, session
+
+import emgml
+
+GESTURES = ["<b>x</b>", "../x", "fist"]
+
+
+def go(page, step):
+    page.get_by_role("navigation").get_by_text(step).click()
+
+
+def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run):
+    page.goto(dashboard())
+    page.select_option("#source", label="Simulator: five fingers")
+    page.press("#connect", "Enter")
+    expect(page.locator("#checks .good")).to_have_count(5)
+
+    go(page, "Teach")
+    page.fill("#gestures", ", ".join(GESTURES))
+    page.fill("#repetitions", "2")
+    page.fill("#name", "../escape")
+    page.click("#start")
+    expect(page.locator("#error")).to_contain_text("letters, digits")
+    page.fill("#name", "mine")
+    page.click("#start")
+    expect(page.locator("#cue-words")).to_have_text("<b>x</b>")
+    expect(page.locator(".take")).to_have_count(2)
+
+    page.goto("about:blank")  # closing the page pauses the cues and loses nothing
+    page.go_back()
+    expect(page.locator("#cue-words")).to_have_text("Paused")
+    expect(page.locator(".take")).to_have_count(2)
+    page.get_by_label("Redo ../x, repetition 1").click()
+    expect(page.locator(".take")).to_have_count(1)
+    page.click("#train.primary")
+    expect(page.locator(".confusion tbody th")).to_have_text(["rest", *GESTURES])
+    page.click("#save")
+    expect(page.locator("#score")).to_contain_text("Saved as mine.emgml")
+
+    page.reload()
+    go(page, "Watch")
+    for gesture in GESTURES:
+        expect(page.locator("#gesture.held")).to_have_text(gesture)
+    assert page.locator("#events b, #probabilities b, #gesture b").count() == 0
+    assert sorted(path.name for path in folder.parent.rglob("*.*")) == [
+        "mine.calibration.json",
+        "mine.csv",
+        "mine.emgml",
+    ]
+    _, out, _ = run("live", folder / "mine.emgml", "--source", "sim", "--fast", "--json", "--seconds", 10)
+    assert [event["label"] for event in map(json.loads, out.splitlines()) if event["kind"] == "gesture"] == GESTURES
+
+
+def test_losing_the_source_and_recovering(page, dashboard, folder, trained, board):
+    trained().save(folder / "hand.emgml")
+    page.goto(dashboard(model=folder / "hand.emgml", source=board.url) + "#watch")
+    expect(page.locator("#gesture.held")).to_have_text("fist")
+    board.plugged.clear()
+    expect(page.locator("#status")).to_contain_text("Stalled")
+    expect(page.locator("#events tbody tr").first).to_contain_text("release")
+    expect(page.locator("#banner")).to_contain_text("No samples are coming")
+    board.plugged.set()
+    expect(page.locator("#gesture.held")).to_have_text("open")
+    expect(page.locator("#banner")).to_be_hidden()
+
+
+def test_a_replay_shows_the_events_of_predict_and_tuning_is_saved(page, dashboard, folder, trained, run):
+    trained("thresholds").save(folder / "hand.emgml")
+    file = save_csv(folder / "use.csv", session(1, seed=3), labelled=False)
+    page.goto(dashboard())
+    page.click("#load")
+    page.select_option("#source", label="Recording: use.csv")
+    page.click("#connect")
+    expect(page.locator("#status")).to_contain_text("Ended")
+    shown = page.locator("#events tbody tr").evaluate_all(
+        "rows => rows.map(row => [row.cells[1].textContent, row.cells[2].textContent, +row.dataset.sample])"
+    )
+    predicted = map(json.loads, run("predict", folder / "hand.emgml", file, "--json")[1].splitlines())
+    assert shown[::-1] == [[event["kind"], event["label"], event["sample"]] for event in predicted] != []
+
+    go(page, "Tune")
+    page.get_by_label("Upper RMS of ch2").fill("4.5")
+    page.get_by_label("Upper RMS of ch2").press("Tab")
+    page.locator("#sensitivity").fill("0.8")
+    page.click("#save")
+    expect(page.locator("#save")).to_be_hidden()
+    tuned = emgml.load(folder / "hand.emgml")
+    assert (tuned.sensitivity, tuned.bands["fist"]["ch2"][1]) == (0.8, 4.5)
