@@ -13,15 +13,16 @@ from emgml.errors import EmgmlError
 
 if TYPE_CHECKING:
     from emgml.model.scores import Evaluation
+    from emgml.studies.design import Method
 
 COMPARED = ("auto", "lda", "svm", "distance", "thresholds")
 
 
 def evaluate(
     files: Annotated[
-        list[Path],
+        list[Path] | None,
         typer.Argument(metavar="[MODEL] FILE_OR_FOLDER...", help="Labelled recordings, after a model if any."),
-    ],
+    ] = None,
     rate: options.Rate = None,
     columns: options.Columns = None,
     label: options.Label = None,
@@ -31,24 +32,75 @@ def evaluate(
     ] = None,
     preset: Annotated[list[str] | None, typer.Option(metavar="LIST", help=f"Also {teaching.PRESETS}.")] = None,
     by: Annotated[
-        str | None, typer.Option(metavar="UNIT", help="Hold out by repetition (the default), recording or person.")
+        str | None,
+        typer.Option(
+            metavar="UNIT",
+            help="Hold out by repetition (the default), recording or person. "
+            "With --dataset: usual (the default), sitting or person.",
+        ),
     ] = None,
-    features: teaching.Features = None,
-    window_ms: teaching.WindowMs = 200,
+    features: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIST", help="Feature names, such as mav,wl. With --dataset, repeat it to compare sets."),
+    ] = None,
+    window_ms: Annotated[
+        float | None, typer.Option(metavar="MS", help="The length of a window: 200, or a data set's usual one.")
+    ] = None,
     step_ms: teaching.StepMs = 25,
     signal: teaching.Signal = "auto",
+    dataset: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Study a public set in place of files; see emgml datasets list.")
+    ] = None,
+    root: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Your own copy of the set.")] = None,
+    people: Annotated[list[str] | None, typer.Option(metavar="LIST", help="Only these people of the set.")] = None,
+    gestures: Annotated[
+        list[str] | None, typer.Option(metavar="LIST", help="Only these gestures of the set, and rest.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Run N of a study's folds at once.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run a study on this Dask cluster.")] = None,
+    cache: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep a study's finished folds here, not in the user's cache.")
+    ] = None,
     report: reporting.Page = None,
     csv: reporting.Csv = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score a model on new files, or compare classifiers."""
+    """Score a model on new files, or compare classifiers on files or a public set."""
+    destinations = reporting.Destinations(report, csv)
+    if dataset is not None:
+        from emgml import datasets
+        from emgml.studies.cache import FoldCache
+        from emgml.studies.design import Study
+        from emgml.studies.running import run_study
+        from emgml.studies.summary import study_report
+        from emgml.studies.workers import open_workers
+
+        if files:
+            raise EmgmlError("--dataset takes no files. If that is your copy of the set, give it with --root.")
+        _refuse("is for files, and a data set states its own", rate=rate, columns=columns, label=label, rest=rest)
+        if scheduler is not None:
+            _refuse("is for this machine, and with --scheduler the cluster's workers decide", jobs=jobs)
+        methods = _methods(_names(classifier), _names(preset), features, window_ms, step_ms, signal)
+        study = Study(datasets.load(dataset, root), methods, by or "usual", _items(people), _items(gestures))
+        with open_workers(jobs or 1, scheduler) as workers:
+            findings = study_report(study, run_study(study, workers, FoldCache(cache), progress))
+        destinations.write(findings)
+        reporting.print_report(findings, as_json)
+        return
+
+    _refuse("needs --dataset", root=root, people=people, gestures=gestures, jobs=jobs, scheduler=scheduler, cache=cache)
+    if not files:
+        raise EmgmlError("There is nothing to evaluate. Give labelled recordings, or a public set with --dataset NAME.")
+    if features and len(features) > 1:
+        raise EmgmlError("Only --dataset compares feature sets. For files, give one list, such as --features mav,wl.")
+
     from emgml.analysis import evaluation
     from emgml.analysis.reports.models import comparison_report, model_report
     from emgml.model.model import load
     from emgml.model.storage import is_model
 
-    settings = teaching.Settings(features, window_ms, step_ms, signal=signal)
-    destinations = reporting.Destinations(report, csv)
+    window_ms = teaching.Settings.window_ms if window_ms is None else window_ms
+    settings = teaching.Settings(features[0] if features else None, window_ms, step_ms, signal=signal)
     if is_model(files[0]):
         if len(files) == 1 or classifier or preset or by or settings != teaching.Settings():
             raise EmgmlError(
@@ -65,8 +117,7 @@ def evaluate(
         return
 
     by = by or "repetition"
-    usual = () if preset else COMPARED[: -1 if features else None]  # thresholds takes no features
-    trainers = {name: settings.trainer(name) for name in _names(classifier) or usual}
+    trainers = {name: settings.trainer(name) for name in _names(classifier) or _usual(preset, features)}
     trainers |= {name: settings.trainer("auto", name) for name in _names(preset)}
     recordings = options.read_files(files, rate, columns, label, rest)
     evaluation.review(recordings, signal)
@@ -94,6 +145,38 @@ def evaluate(
 
 def _names(lists: list[str] | None) -> list[str]:
     return " ".join(lists or []).replace(",", " ").split()
+
+
+def _items(lists: list[str] | None) -> tuple[str, ...]:
+    """Split at commas only, since a gesture's name may hold a space."""
+    return tuple(item.strip() for each in lists or [] for item in each.split(","))
+
+
+def _usual(presets: list[str] | None, features: list[str] | None) -> tuple[str, ...]:
+    return () if presets else COMPARED[: -1 if features else None]  # thresholds takes no features
+
+
+def _refuse(reason: str, **flags: object) -> None:
+    for flag, value in flags.items():
+        if value is not None:
+            raise EmgmlError(f"--{flag} {reason}. Leave it out.")
+
+
+def _methods(
+    classifiers: list[str],
+    presets: list[str],
+    features: list[str] | None,
+    window_ms: float | None,
+    step_ms: float,
+    signal: str,
+) -> "tuple[Method, ...]":
+    """Every classifier and preset with every set of features."""
+    from emgml.studies.design import Method
+
+    sets = [None if each == "default" else tuple(_names([each])) for each in features or ["default"]]
+    kinds: list[tuple[str, str | None]] = [(name, None) for name in classifiers or _usual(presets, features)]
+    kinds += [("auto", name) for name in presets]
+    return tuple(Method(*kind, names, window_ms, step_ms, signal) for kind in kinds for names in sets)
 
 
 def _print_comparison(scores: "dict[str, Evaluation]") -> None:

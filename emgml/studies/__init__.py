@@ -1,0 +1,1 @@
+"""Compare ways of training on a whole data set, over its people."""

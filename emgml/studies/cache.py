@@ -1,0 +1,66 @@
+"""Finished folds, one small JSON file each, named by a digest of all that could change them."""
+
+import hashlib
+import json
+import uuid
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import pooch
+
+import emgml
+from emgml.errors import warn
+from emgml.studies.measures import Score
+
+LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba")
+# The packages that compute a score. What `datasets` reads enters the key as data.
+PACKAGES = ("classifiers", "detection", "features", "frontend", "model", "studies")
+
+
+@cache
+def code_digest() -> str:
+    """Source as well as version, since a checkout changes while its version does not."""
+    root = Path(emgml.__file__).parent
+    files = [*root.glob("*.py"), *(file for name in PACKAGES for file in (root / name).rglob("*.py"))]
+    sources = sorted((file.relative_to(root).as_posix(), file.read_text(encoding="utf-8")) for file in files)
+    return digest_of(emgml.__version__, sources, [metadata.version(name) for name in LIBRARIES])
+
+
+def digest_of(*values: object) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()
+
+
+class FoldCache:
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder or Path(pooch.os_cache("emgml")) / "studies"
+        self._warned = False
+
+    def read(self, key: str) -> dict[str, Score] | None:
+        """None if the fold is missing or damaged; it is then run again."""
+        try:
+            stored = json.loads((self.folder / f"{key}.json").read_bytes())
+            scores = {name: Score(**fields) for name, fields in stored.items()}
+        except (OSError, ValueError, TypeError, AttributeError):
+            return None
+        values = [value for score in scores.values() for value in vars(score).values()]
+        return scores if scores and all(isinstance(value, float | None) for value in values) else None
+
+    def write(self, key: str, scores: dict[str, Score]) -> None:
+        partial = self.folder / f"{key}.{uuid.uuid4().hex}.part"
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            partial.write_text(json.dumps({name: asdict(score) for name, score in scores.items()}), encoding="utf-8")
+            partial.replace(self.folder / f"{key}.json")
+        except OSError as error:
+            if not self._warned:
+                warn(
+                    f"Folds cannot be saved in {self.folder} ({error.strerror}), so this study could not resume. "
+                    "Give --cache another folder."
+                )
+            self._warned = True
+        finally:
+            with suppress(OSError):
+                partial.unlink()

@@ -1,0 +1,34 @@
+import numpy as np
+
+from emgml import Recording, Span
+from emgml.datasets import Entry
+from emgml.studies.design import divide
+
+
+def entries(*plan):
+    """Each recording's samples spell its sitting and repetition."""
+    return [
+        Entry(Recording(np.full(4, 10 * sitting + count), 100, [Span(0, 4, "fist")]), "ann", sitting, count, split)
+        for sitting, count, split in plan
+    ]
+
+
+def spelt(parts):
+    named = {"train": parts.train, "test": parts.test, **parts.adapt}
+    return {name: sorted({int(x) for each in given for x in each.samples[:, 0]}) for name, given in named.items()}
+
+
+def test_each_design_keeps_its_test_apart():
+    given = entries(
+        (1, 1, "train"), (1, 2, "train"), (1, 3, "test"), *((s, r, "unused") for s in (2, 3) for r in (1, 2))
+    )
+    assert spelt(divide(given, "usual")) == {"train": [11, 12], "test": [13]}
+    assert spelt(divide(given, "sitting")) == {"train": [11, 12, 13], "test": [22], "labelled": [21]}
+    assert spelt(divide(given, "person")) == {"train": [11, 12], "test": [13], "labelled": [11]}
+    assert divide(given[:3], "sitting").test == []
+
+
+def test_a_set_s_own_adapting_part_loses_its_labels():
+    parts = divide(entries((1, 1, "train"), (2, 1, "adapt"), (2, 2, "adapt"), (3, 1, "test")), "sitting")
+    assert spelt(parts) == {"train": [11], "test": [31], "labelled": [21], "unlabelled": [21, 22]}
+    assert [each.spans for each in parts.adapt["unlabelled"]] == [()]
