@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emgml.datasets import continuous, holds
 from emgml.datasets.entry import Entry
+from emgml.datasets.files import in_order
 from emgml.errors import unknown_name
 
 NO_LICENCE = "none stated, so ask the authors before you share the files or build a product on them"
@@ -28,6 +29,7 @@ class Card:
     rate: float
     gestures: Sequence[str]
     split: str
+    quirks: str
     ring: bool = False
     continuous: bool = False
     cue_lag_s: float = 0.0
@@ -36,6 +38,10 @@ class Card:
     pattern: str
     person: Callable[[Path], str] = lambda path: path.stem
     read: Callable[[Sequence[Path], float], Iterator[Entry]]
+
+    def places(self, folder: Path) -> list[Path]:
+        """Each person's folder or file, but not the archive that it was unpacked from."""
+        return in_order(path for path in folder.glob(self.pattern) if path.suffix == Path(self.pattern).suffix)
 
 
 def _one_place(read: Callable[[Path, float], Iterator[Entry]]) -> Callable[[Sequence[Path], float], Iterator[Entry]]:
@@ -63,6 +69,7 @@ CARDS = (
         rate=200,
         gestures=continuous.WRIST_GESTURES,
         split="in the first sitting, repetitions 1-4 train and 5-6 test",
+        quirks="labels follow a 5 s timer, not the muscle; the rest file holds fidgeting; a few rows are malformed",
         ring=True,
         continuous=True,
         cue_lag_s=1.0,
@@ -82,6 +89,7 @@ CARDS = (
         rate=200,
         gestures=holds.ARMBAND_GESTURES,
         split="the first round (repetitions 1-4) trains, and the other two (5-12) test",
+        quirks="only the evaluation people are read; the three rounds count as one sitting",
         ring=True,
         window_ms=260,
         within="EvaluationDataset",
@@ -98,6 +106,7 @@ CARDS = (
         rate=100,
         gestures=continuous.NINAPRO_GESTURES,
         split="repetitions 2, 5 and 7 test, and the other seven train",
+        quirks="the channels are envelopes, not raw EMG; only exercise 1 is read",
         continuous=True,
         within="unzip_data",
         pattern="S[0-9]*_A1_E1.mat",
@@ -114,6 +123,7 @@ CARDS = (
         rate=1000,
         gestures=holds.THREE_DC_GESTURES,
         split="the set's own train (repetitions 1-4) and test (5-8) folders",
+        quirks="each file is one hold; train and test count as one sitting",
         ring=True,
         pattern="Participant[0-9]*",
         read=_one_place(holds.three_dc),
@@ -129,6 +139,7 @@ CARDS = (
         rate=200,
         gestures=holds.CIIL_GESTURES,
         split="sitting 1 trains; after the band is turned, sitting 2 adapts and sittings 3-5 test",
+        quirks="only the ElectrodeShift part is read; each trial after the turn counts as a sitting",
         ring=True,
         within="ElectrodeShift",
         pattern="subject[0-9]*",
@@ -144,6 +155,7 @@ CARDS = (
         rate=4000,
         gestures=tuple(holds.KHUSHABA_GESTURES.values()),
         split="repetitions 1-4 train and 5-6 test",
+        quirks="there is no rest class, so live events cannot be scored; values are in volts",
         within="Input",
         pattern="EMG-S[0-9]*",
         read=_one_place(holds.khushaba),

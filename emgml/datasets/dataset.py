@@ -7,7 +7,6 @@ from pathlib import Path
 
 from emgml.datasets.catalogue import Card, card_of
 from emgml.datasets.entry import Entry
-from emgml.datasets.files import in_order
 from emgml.errors import EmgmlError, unknown_name
 
 
@@ -27,7 +26,7 @@ class Dataset:
         card = card_of(self.name)
         if person not in self.people:
             raise unknown_name(f"person in {self.name}", person, self.people)
-        places = [path for path in _places(card, self.folder) if card.person(path) == person]
+        places = [path for path in card.places(self.folder) if card.person(path) == person]
         if not places:
             raise EmgmlError(f"The files of {person} are no longer in {self.folder}. Load the data set again.")
         return list(card.read(places, card.rate))
@@ -43,7 +42,7 @@ def load(name: str, root: str | os.PathLike[str] | None = None) -> Dataset:
     Nothing is downloaded here, so that nobody gets a set without seeing its licence.
     """
     card = card_of(name)
-    base = cache_folder() if root is None else Path(root).expanduser().absolute()
+    base = base_folder(root)
     dataset = find(card, base)
     if dataset is None:
         expected = Path(card.within, card.pattern)
@@ -53,9 +52,13 @@ def load(name: str, root: str | os.PathLike[str] | None = None) -> Dataset:
 
 def find(card: Card, base: Path) -> Dataset | None:
     for folder in (base / card.name / card.within, base / card.name, base / card.within, base):
-        if people := tuple(dict.fromkeys(card.person(path) for path in _places(card, folder))):
+        if people := tuple(dict.fromkeys(card.person(path) for path in card.places(folder))):
             return Dataset(card.name, folder, people, card.ring, card.continuous, card.cue_lag_s, card.window_ms)
     return None
+
+
+def base_folder(root: str | os.PathLike[str] | None) -> Path:
+    return cache_folder() if root is None else Path(root).expanduser().absolute()
 
 
 def cache_folder() -> Path:
@@ -70,11 +73,6 @@ def how_to_get(card: Card) -> str:
     if card.commit:
         return f"Download it with `emgml datasets fetch {card.name}`, or give the folder of your copy as the root."
     return (
-        f"Its authors offer it at {card.source}. Unpack it into {cache_folder() / card.name}, "
-        "or give the folder of your copy as the root."
+        f"Its authors offer it at {card.source}. Put each {card.pattern.replace('[0-9]', '')} "
+        f"in {cache_folder() / card.name}, or give the folder of your copy as the root."
     )
-
-
-def _places(card: Card, folder: Path) -> list[Path]:
-    """Each person's folder or file, but not the archive that it was unpacked from."""
-    return in_order(path for path in folder.glob(card.pattern) if path.suffix == Path(card.pattern).suffix)
