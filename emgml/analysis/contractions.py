@@ -7,12 +7,13 @@ import numpy as np
 
 from emgml.detection.bursts import detect
 from emgml.features.registry import FeatureSet
+from emgml.formats.chunks import without_channel
 from emgml.frontend.conditioner import Conditioner
 from emgml.frontend.design import bridged, design_cancelling
 from emgml.frontend.windows import SHORTEST_WINDOW, Windows, quiet_amplitudes
 from emgml.model import checks
 from emgml.model.lessons import Timeline
-from emgml.model.training import LINGERING_S, without_channel
+from emgml.model.training import LINGERING_S
 from emgml.recording import Floats, Recording, Span, runs
 
 AMPLITUDES = ("rms", "mav", "iemg", "ssi", "std")
@@ -87,7 +88,7 @@ def study_of(recordings: Sequence[Recording], cancel: str | None = None, kind: s
     front_end = design_cancelling([each.samples for each in given], first.rate, kind, cancel, first.channels)
     reference, rate, factor = front_end.reference, front_end.output_rate, front_end.decimation
     muscles = [without_channel(each, reference) for each in given]
-    checks.warn_of_faults(muscles, front_end.envelope)
+    checks.warn_of_faults(given, front_end)
     kept = [number for number in range(len(first.channels)) if number != reference]
     signals = [Conditioner(front_end).push(each.samples)[kept] for each in given]
     noise, margin, trials = quiet_amplitudes(signals, rate), round(LINGERING_S * rate), []

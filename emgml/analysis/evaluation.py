@@ -41,7 +41,7 @@ def assess(model: Model, recordings: Sequence[Recording]) -> Evaluation:
         )
     if untaught := [label for label in found if label not in (*model.labels, REST)]:
         warn(f"The model was not taught {', '.join(untaught)}. Any announcement there counts as extra.")
-    checks.warn_of_faults(recordings, model._pipeline.front_end.envelope)
+    checks.warn_of_faults(recordings, model._pipeline.front_end)
 
     # Untaught labels get numbers past the model's, so that their windows can be dropped and their time still played.
     labels = [*model.labels, *(label for label in found if label not in model.labels)]
@@ -62,7 +62,7 @@ def review(recordings: Sequence[Recording], signal: str = "auto") -> None:
     checks.class_labels(recordings)
     labelled = checks.labelled(recordings)
     front_end = design_front_end([each.samples for each in labelled], labelled[0].rate, signal)
-    checks.warn_of_faults(labelled, front_end.envelope)
+    checks.warn_of_faults(labelled, front_end)
 
 
 def split(recordings: Sequence[Recording], by: str) -> list[Fold]:

@@ -10,9 +10,9 @@ from scipy.signal import periodogram
 from emgml.analysis.contractions import Study
 from emgml.errors import EmgmlError
 from emgml.features.registry import FeatureSet
+from emgml.formats.chunks import without_channel
 from emgml.frontend.conditioner import LARGEST_VALUE
 from emgml.frontend.windows import SHORTEST_WINDOW
-from emgml.model.training import without_channel
 from emgml.recording import Floats, Recording
 
 WINDOW_S = 0.25

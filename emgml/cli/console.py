@@ -39,6 +39,14 @@ def say(text: str = "") -> None:
     stdout().print(plain(text), soft_wrap=True)
 
 
+def print_wide(table: Any, width: int) -> None:
+    """A table that needs `width` columns. Where the screen is narrower, lines wrap whole rather than inside cells."""
+    console = stdout()
+    lines = console.render_lines(table, console.options.update(width=max(width, console.width)), pad=False)
+    for line in lines:
+        console.print("".join(segment.text for segment in line).rstrip(), soft_wrap=True)
+
+
 def tell(text: str) -> None:
     """One line about the work, on standard error."""
     stderr().print(plain(text), soft_wrap=True)

@@ -34,7 +34,7 @@ Label = Annotated[
 ]
 Rest = Annotated[str | None, _option("--rest", "LABEL", "The label for rest, in place of 0, idle, neutral and relax.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
-ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file from emgml train.")]
+ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file, or demo or myo-starter.")]
 SourceName = Annotated[
     str,
     _option(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emgml.cli.console import plain, progress, say, stdout, tell
+from emgml.cli.console import plain, print_wide, progress, say, tell
 from emgml.cli.summaries import table
 from emgml.errors import EmgmlError
 
@@ -73,6 +73,6 @@ def _print_table(content: "Table") -> None:
     for row in rows:
         grid.add_row(*row)
     width = sum(max(map(len, column)) + 2 for column in zip(content.columns, *rows, strict=True))
-    stdout().print(grid, crop=False, width=max(width, stdout().width))
+    print_wide(grid, width)
     if len(content.rows) > MOST_ROWS:
         say(f"The first {MOST_ROWS} of {len(content.rows)} rows. --csv and --json give them all.")

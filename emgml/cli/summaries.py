@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from emgml.cli.console import plain, say, stdout
+from emgml.cli.console import plain, print_wide, say, stdout
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -77,7 +77,7 @@ def print_score(score: "Evaluation", held_out: str) -> None:
     if score.accuracy is not None:
         say()
         say("Percent of each class's windows (rows) given each answer (columns):")
-        stdout().print(_confusion_table(score), crop=False, width=max(stdout().width, 24 + 5 * len(score.labels)))
+        print_wide(_confusion_table(score), 24 + 5 * len(score.labels))
         say()
 
 

@@ -68,6 +68,13 @@ def cut(recording: Recording, start: int, stop: int) -> Recording:
     return replace(recording, samples=recording.samples[start:stop], spans=spans, gaps=gaps)
 
 
+def without_channel(recording: Recording, number: int | None) -> Recording:
+    if number is None:
+        return recording
+    names = [name for index, name in enumerate(recording.channels) if index != number]
+    return replace(recording, samples=np.delete(recording.samples, number, axis=1), channels=names)
+
+
 def join(chunks: Sequence[Recording]) -> Recording:
     """One recording from consecutive chunks. The last chunk's origin holds the notes on all of them."""
     spans: list[Span] = []

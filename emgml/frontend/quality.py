@@ -48,6 +48,7 @@ class SignalWatch:
         self._recent = np.zeros((max(20, round(REVIEW_S * rate)), len(channels)))
         self._filled = self._reviews = 0
         self._reported: set[str] = set()
+        self._reference = None if front_end.reference is None else channels[front_end.reference]
         self._blocks: list[Floats] = []
         self._low, self._high = np.full(len(channels), np.inf), np.full(len(channels), -np.inf)
 
@@ -69,7 +70,7 @@ class SignalWatch:
             )
 
     def _report(self, fault: Fault) -> None:
-        if self._is_news(f"{fault.problem} {fault.channel}"):
+        if self._reference not in (fault.channel, fault.detail) and self._is_news(f"{fault.problem} {fault.channel}"):
             warn(str(fault))
 
     def _review(self) -> None:
@@ -79,7 +80,7 @@ class SignalWatch:
             for channel in np.flatnonzero(flat).tolist():
                 if self._recent[0, channel] in RAILS:
                     self._report(Fault(self._channels[channel], "rail", f"{self._recent[0, channel]:g}"))
-                elif self._is_news(f"flat {channel}"):
+                elif self._channels[channel] != self._reference and self._is_news(f"flat {channel}"):
                     warn_of_flat(self._channels[channel], f"{self._where}, from {self._reviews * REVIEW_S:g} s")
         checking_kind = not self._envelope and self._reviews < REVIEWS_OF_KIND
         if checking_kind and self._looks_like_envelope() and self._is_news("envelope"):

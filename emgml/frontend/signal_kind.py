@@ -35,7 +35,7 @@ def describes_envelope(measures: Sequence[Floats]) -> bool:
         return False
     live = np.flatnonzero(np.ptp(level, axis=0) > 0)
     votes = [_level_is_the_signal(level[:, channel], spread[:, channel], swing[:, channel]) for channel in live]
-    return 2 * sum(votes) > len(votes)
+    return 2 * sum(votes) >= len(votes) > 0
 
 
 def _level_is_the_signal(level: Floats, spread: Floats, swing: Floats) -> bool:

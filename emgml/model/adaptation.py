@@ -1,31 +1,36 @@
 """Bring a model up to date from a little labelled or unlabelled data."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from emgml.classifiers.examples import Examples
+from emgml.classifiers.examples import Examples, group_means
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.guard import learn_limits
 from emgml.model import checks
 from emgml.model.alignment import UNLABELLED
 from emgml.model.judge import fit_judge
 from emgml.model.lessons import make_course
+from emgml.model.matching import match
 from emgml.model.model import Model
 from emgml.model.pipeline import Pipeline
 from emgml.model.placement import Atlas, class_means, turns
 from emgml.model.training import MOST_EXAMPLES, require_every_class, warn_of_overlaps
 from emgml.model.tuning import starting_rule
-from emgml.recording import MAX_CLASSES, REST, Floats, Recording, rest_number
+from emgml.recording import MAX_CLASSES, REST, Floats, Indices, Recording, rest_number
 
 # One gesture on a turned ring looks like another gesture on a ring that has not moved, so it takes several to tell.
 GESTURES_WITH_LABELS = 2
 GESTURES_WITHOUT_LABELS = 3
 TURN_MARGIN = 0.95
 PROBE_WINDOWS = 600
+LONGEST_PROBE_STEP_MS = 500
 # The share of each class's weight that goes to the new examples.
 NEW_SHARE = 0.5
+# A starter's classes move most of the way to the newcomer's, and keep only part of how other people differ.
+OWN_SHARE = 0.8
+OTHERS_FORGOTTEN = 0.6
 # The old repetitions still show how a gesture varies, so less of a margin is needed than with one repetition alone.
 KNOWN_MARGIN = 0.5
 
@@ -35,7 +40,7 @@ def adapt(model: Model, recordings: Recording | Iterable[Recording]) -> Model:
     for each in given:
         model.check(each.rate, len(each.channels), each.name)
         model.check_length(len(each.samples), each.name)
-    checks.warn_of_faults(given, model._pipeline.front_end.envelope)
+    checks.warn_of_faults(given, model._pipeline.front_end)
     if labelled := [each for each in given if each.spans]:
         model = _from_labelled(model, labelled)
     if unlabelled := [each for each in given if not each.spans]:
@@ -78,21 +83,27 @@ def _from_labelled(model: Model, recordings: list[Recording]) -> Model:
 
 def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
     atlas, rest = Atlas.of(model._memory), rest_number(model.labels)
-    candidates = turns(model._pipeline)
-    misfits = [atlas.settle(_table(each, recordings))[1] for each in _probes(model._pipeline, recordings)]
-    for turn in dict.fromkeys([_best_turn(misfits), 0]):
-        pipeline = candidates[turn]
-        table = _table(pipeline, recordings)
-        classes = atlas.guess(table, pipeline.framing.step / pipeline.framing.rate)
+    for pipeline, table, classes in _guesses(model, atlas, recordings):
         gestures = len(set(classes.tolist()) - {UNLABELLED, rest})
         if gestures >= max(2, min(GESTURES_WITHOUT_LABELS, _gesture_count(model))):
-            break
-    else:
-        return _unchanged(model, gestures)
-    sure = classes != UNLABELLED
-    repetitions = np.cumsum(np.diff(classes, prepend=classes[0]) != 0)[sure]
-    fresh = replace(Examples.plain(table[sure], classes[sure]), repetitions=repetitions)
-    return _refitted(replace(model, _pipeline=pipeline), fresh, atlas, shift=True)
+            sure = classes != UNLABELLED
+            repetitions = np.cumsum(np.diff(classes, prepend=classes[0]) != 0)[sure]
+            fresh = replace(Examples.plain(table[sure], classes[sure]), repetitions=repetitions)
+            return _refitted(replace(model, _pipeline=pipeline), fresh, atlas, shift=True)
+    return _unchanged(model, gestures)
+
+
+def _guesses(model: Model, atlas: Atlas, recordings: list[Recording]) -> Iterator[tuple[Pipeline, Floats, Indices]]:
+    """A turn of the ring, with the windows and their likely classes under it; the likeliest turn first."""
+    candidates, probes = turns(model._pipeline), _probes(model._pipeline, recordings)
+    tables = [_table(each, recordings) for each in probes]
+    if model._pooled:
+        turn, classes = match(atlas, tables, probes[0].framing.step / probes[0].framing.rate)
+        yield candidates[turn], tables[turn], classes
+        return
+    for turn in dict.fromkeys([_best_turn([atlas.settle(each)[1] for each in tables]), 0]):
+        table, framing = _table(candidates[turn], recordings), candidates[turn].framing
+        yield candidates[turn], table, atlas.guess(table, framing.step / framing.rate)
 
 
 def _refitted(model: Model, fresh: Examples, atlas: Atlas, shift: bool) -> Model:
@@ -100,7 +111,16 @@ def _refitted(model: Model, fresh: Examples, atlas: Atlas, shift: bool) -> Model
     memory, count = model._memory, len(model.labels)
     if shift:
         shared = fresh[fresh.classes < len(atlas.means)]
-        table = memory.table + (class_means(shared) - atlas.means[np.unique(shared.classes)]).mean(axis=0)
+        present = np.unique(shared.classes)
+        own = class_means(shared) - atlas.means[present]
+        moves = np.tile(own.mean(axis=0), (len(atlas.means), 1))
+        table = memory.table
+        if model._pooled:
+            moves[present] += OWN_SHARE * (own - own.mean(axis=0))
+            cells = np.unique(np.c_[memory.repetitions, memory.classes], axis=0, return_inverse=True)[1].ravel()
+            others = group_means(table, cells, memory.weights)[cells] - atlas.means[memory.classes]
+            table = table - OTHERS_FORGOTTEN * others * np.isin(memory.classes, present)[:, None]
+        table = table + moves[memory.classes]
         memory = replace(memory, table=np.maximum(table, 0) if model._pipeline.recipe.uses_bands else table)
     fresh = replace(fresh, repetitions=fresh.repetitions + memory.repetitions.max() + 1)
     examples = Examples.joined([_weighing(memory, 1 - NEW_SHARE), _weighing(fresh, NEW_SHARE)])
@@ -109,7 +129,9 @@ def _refitted(model: Model, fresh: Examples, atlas: Atlas, shift: bool) -> Model
         usual = np.pad(before.usual, (0, count - len(before.usual)), constant_values=before.usual.max())
         judge = judge.with_usual(np.maximum(usual, judge.guess_usual(examples) - KNOWN_MARGIN))
     warn_of_overlaps(judge.classifier, model.labels)
-    return replace(model, evaluation=None, _judge=judge, _memory=examples.remembered())
+    return replace(
+        model, evaluation=None, _judge=judge, _memory=examples.remembered(), _pooled=model._pooled and not shift
+    )
 
 
 def _weighing(examples: Examples, total: float) -> Examples:
@@ -134,7 +156,7 @@ def _unchanged(model: Model, gestures: int) -> Model:
 def _probes(pipeline: Pipeline, recordings: Sequence[Recording]) -> list[Pipeline]:
     """Each turn of the pipeline, with windows far enough apart to try them all quickly."""
     step_ms = max(pipeline.recipe.step_ms, 1000 * sum(each.seconds for each in recordings) / PROBE_WINDOWS)
-    return turns(replace(pipeline, recipe=replace(pipeline.recipe, step_ms=min(step_ms, 1000))))
+    return turns(replace(pipeline, recipe=replace(pipeline.recipe, step_ms=min(step_ms, LONGEST_PROBE_STEP_MS))))
 
 
 def _best_turn(misfits: list[float]) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from emgml.errors import EmgmlError, warn
 from emgml.formats.cells import Spellings
+from emgml.frontend.conditioner import FrontEnd
 from emgml.frontend.quality import count_missing, flat_channels, warn_of_flat, warn_of_missing
 from emgml.recording import MAX_CLASSES, REST, Recording
 
@@ -80,8 +81,9 @@ def labelled(recordings: Sequence[Recording]) -> list[Recording]:
     return kept
 
 
-def warn_of_faults(recordings: Sequence[Recording], envelope: bool) -> None:
-    """One warning for the missing values, and one for each channel that is flat anywhere."""
+def warn_of_faults(recordings: Sequence[Recording], front_end: FrontEnd) -> None:
+    """One warning for the missing values, and one for each channel that is flat anywhere. A reference may be flat."""
+    envelope = front_end.envelope
     missing = [count_missing(each.samples) for each in recordings]
     warn_of_missing(sum(missing), _listed([each.name for each, n in zip(recordings, missing, strict=True) if n]))
     wholly = np.array([flat_channels(each.samples) for each in recordings])
@@ -89,6 +91,8 @@ def warn_of_faults(recordings: Sequence[Recording], envelope: bool) -> None:
         raise EmgmlError("Every channel is flat, so there is nothing to learn. Check the electrodes and --columns.")
     partly = np.array([_flat_stretches(each) for each in recordings])
     for number, channel in enumerate(recordings[0].channels):
+        if number == front_end.reference:
+            continue
         # An envelope sensor sits at its lowest step while its muscle rests.
         flat = wholly[:, number] & (wholly[:, number].all() or not envelope)
         if flat.any():

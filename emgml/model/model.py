@@ -15,6 +15,7 @@ from emgml.model import checks, storage
 from emgml.model.decision import DEFAULT_SENSITIVITY, DecisionRule, Timing
 from emgml.model.judge import Judge
 from emgml.model.pipeline import Pipeline, Stream
+from emgml.model.ready import located
 from emgml.model.scores import Evaluation
 from emgml.recording import MAX_CHANNELS, MAX_CLASSES, Floats, Indices, Layout, Recording
 
@@ -45,6 +46,7 @@ class Model:
     _rule: DecisionRule
     _memory: Examples
     taps: tuple[int, ...] | None = None
+    _pooled: bool = False  # a starter, made from many people and fitted to none yet
     sensitivity: float = DEFAULT_SENSITIVITY
 
     def __post_init__(self) -> None:
@@ -145,8 +147,8 @@ class Model:
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """Open a model file. It holds no code, so a stranger's model is safe to open."""
-    model, sizes = storage.read(Model, path)
+    """Open a model file, or a shipped model by name. It holds no code, so a stranger's model is safe to open."""
+    model, sizes = storage.read(Model, located(path))
     try:
         _check_consistent(model, sizes)
     except EmgmlError as error:

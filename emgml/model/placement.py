@@ -85,13 +85,23 @@ class Atlas:
             belief = uniform_filter1d(softmax(-fast_squared_distances(places, centres) / 4), context, axis=0)
             classes = np.where(belief.max(axis=1) > SURE, belief.argmax(axis=1), UNLABELLED)
             counts = np.bincount(classes[classes >= 0], minlength=len(old))
-            present = counts * step_s >= SHORTEST_CLASS_S
-            for number in np.flatnonzero(present):
+            for number in np.flatnonzero(counts * step_s >= SHORTEST_CLASS_S):
                 centres[number] = places[classes == number].mean(axis=0)
-        for pair in map(list, combinations(np.flatnonzero(present), 2)):
-            if np.linalg.norm(np.subtract(*centres[pair])) < DISTINCT * np.linalg.norm(np.subtract(*old[pair])):
-                present[pair[int(counts[pair].argmin())]] = False
-        return np.where(np.isin(classes, np.flatnonzero(present)), classes, UNLABELLED)
+        return self.distinct(table, classes, step_s)
+
+    def distinct(self, table: Floats, classes: Indices, step_s: float) -> Indices:
+        """The guessed classes, less those that are too brief, or are another one's movement split in two."""
+        old, places = self.means @ self.projection, table @ self.projection
+        counts = np.bincount(classes[classes >= 0], minlength=len(old))
+        centres = {
+            number: places[classes == number].mean(axis=0)
+            for number in np.flatnonzero(counts * step_s >= SHORTEST_CLASS_S)
+        }
+        kept = set(centres)
+        for first, second in combinations(centres, 2):
+            if np.linalg.norm(centres[first] - centres[second]) < DISTINCT * np.linalg.norm(old[first] - old[second]):
+                kept.discard(min(first, second, key=counts.__getitem__))
+        return np.where(np.isin(classes, list(kept)), classes, UNLABELLED)
 
 
 def class_means(examples: Examples) -> Floats:

@@ -19,6 +19,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_typ
 import numpy as np
 
 from emgml.errors import EmgmlError
+from emgml.model.ready import located
 
 FORMAT = "emgml-model"
 VERSION = 1
@@ -35,7 +36,7 @@ _DAMAGE = (
 
 def is_model(path: str | os.PathLike[str]) -> bool:
     """Whether the file is meant to be a model, even a damaged one."""
-    if Path(path).suffix.lower() == ".emgml":
+    if Path(located(path)).suffix.lower() == ".emgml":
         return True
     if not Path(path).is_file():
         return False

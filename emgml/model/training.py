@@ -1,7 +1,6 @@
 """From labelled recordings to a model."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -69,7 +68,7 @@ def train(
     window = Framing.from_ms(front_end.output_rate, recipe.window_ms, recipe.step_ms).length * front_end.decimation
     for each in given:
         checks.check_length(len(each.samples), each.rate, each.name, window)
-    checks.warn_of_faults([without_channel(each, reference) for each in given], front_end.envelope)
+    checks.warn_of_faults(given, front_end)
     gate, detector_settings, timelines = _survey(given, front_end, labels, recipe.detector)
     recipe = recipe.with_features_for(len(first.channels), front_end.envelope)
     limits = learn_limits(given, front_end, gate.noise)
@@ -96,13 +95,6 @@ def train(
         _rule=rule,
         _memory=examples.remembered(),
     )
-
-
-def without_channel(recording: Recording, number: int | None) -> Recording:
-    if number is None:
-        return recording
-    names = [name for index, name in enumerate(recording.channels) if index != number]
-    return replace(recording, samples=np.delete(recording.samples, number, axis=1), channels=names)
 
 
 def require_every_class(examples: Examples, labels: Sequence[str], recipe: Recipe) -> None:

@@ -59,7 +59,7 @@ def test_impossible_settings_are_refused(bad):
         replace(front_end, cancellation=Cancellation(**bad))
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*echoes")
+@pytest.mark.filterwarnings("error")
 def test_a_saved_model_ignores_its_reference(tmp_path):
     rng = np.random.default_rng(1)
     spans = [emgml.Span(2000 * n, 2000 * n + 2000, ("rest", "a", "rest", "b")[n % 4]) for n in range(17)]
