@@ -1,0 +1,79 @@
+"""Each notebook is run by a real Jupyter kernel: as it stands, and on files with only its data cell changed."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from emgml.sources.simulator import simulate
+
+FOLDER = Path(__file__).parents[1] / "notebooks"
+NOTEBOOKS = sorted(path.stem for path in FOLDER.glob("*.ipynb"))
+OWN_FILES = {
+    "arm-classifier": ("FILES = ()", "FILES = ('0.csv', '1.csv')"),
+    "finger-thresholds": ("FILES = {}", "FILES = {'ada': ('0.csv', '1.csv')}"),
+    "onset-roc": ("FILE = None", "FILE = '0.csv'"),
+}
+
+
+@pytest.fixture
+def execute(need_module, tmp_path, monkeypatch):
+    """Runs a notebook, with one replacement in its data cell, and gives what it printed."""
+    nbclient, nbformat = need_module("nbclient"), need_module("nbformat")
+    need_module("ipykernel")
+    for name in ("JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"):  # so the kernel is this Python
+        monkeypatch.setenv(name, str(tmp_path / name))
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+
+    def execute(name, change=None):
+        notebook = nbformat.read(FOLDER / f"{name}.ipynb", as_version=4)
+        cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        (data,) = [cell for cell in cells if "data" in cell.metadata.get("tags", ())]
+        if change:
+            assert change[0] in data.source
+            data.source = data.source.replace(*change)
+        nbclient.NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+        outputs = [output for cell in cells for output in cell.outputs]
+        plots = [output for output in outputs if "image/png" in output.get("data", {})]
+        assert len(plots) == sum("plt.subplots" in cell.source for cell in cells) >= 3
+        return "".join(output.text for output in outputs if output.get("name") == "stdout")
+
+    return execute
+
+
+def percentages(text, after):
+    return [float(figure) for figure in re.findall(rf"{after}: ([\d.]+)%", text)]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_is_stored_without_outputs_and_says_that_it_is_simulated(name):
+    cells = json.loads((FOLDER / f"{name}.ipynb").read_text(encoding="utf-8"))["cells"]
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+    assert "simulated" in "".join(cells[0]["source"])
+
+
+def test_own_thresholds_beat_borrowed_ones(execute):
+    own, borrowed = percentages(execute("finger-thresholds"), "bands")
+    assert own > 95 and borrowed < own - 15
+
+
+def test_the_default_classifier_copes_with_the_slipped_electrodes(execute):
+    (score,) = percentages(execute("arm-classifier"), "The defaults")
+    assert score > 90
+
+
+def test_a_longer_window_detects_more(execute):
+    short, middle, long = percentages(execute("onset-roc"), "Hits")
+    assert 50 < short < middle < long
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_takes_the_readers_files(name, execute, tmp_path):
+    for seed in range(2):
+        recording = simulate("arm", repetitions=3, seed=seed, rate=250)
+        labels = [span.label for span in recording.spans for _ in range(span.start, span.stop)]
+        rows = np.column_stack([np.arange(len(labels)) / 250, recording.samples[:, :3].round(5), labels])
+        np.savetxt(tmp_path / f"{seed}.csv", rows, "%s", ",", header="time,a,b,c,label", comments="")
+    assert percentages(execute(name, OWN_FILES[name]), "(?:bands|defaults|Hits)")[0] > 80
