@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from emgml import features
+    from emgml import datasets, features
     from emgml.detection.bursts import detect
     from emgml.errors import EmgmlError, EmgmlWarning
     from emgml.formats import read
@@ -21,6 +21,7 @@ __all__ = [
     "Model",
     "Recording",
     "Span",
+    "datasets",
     "detect",
     "features",
     "load",

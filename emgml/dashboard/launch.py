@@ -19,6 +19,7 @@ from emgml.dashboard.commands import Commands
 from emgml.dashboard.server import Server
 from emgml.dashboard.workspace import Workspace
 from emgml.errors import EmgmlError, EmgmlWarning
+from emgml.model.ready import located
 from emgml.sources.opening import SourceSettings
 
 USUAL_PORT = 8642
@@ -43,7 +44,7 @@ def serve(launch: Launch, started: Callable[[str], None], stop: threading.Event)
     bench = Bench()
     commands = Commands(bench, Workspace(launch.folder), launch.settings, launch.source)
     if launch.model:
-        commands._open_model(launch.model.absolute())
+        commands._open_model(Path(located(launch.model)).absolute())
     access = Access(launch.host, None if is_loopback(launch.host) else secrets.token_urlsafe(24))
     show_other = warnings.showwarning
 

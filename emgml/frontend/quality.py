@@ -43,7 +43,7 @@ class SignalWatch:
 
     def __init__(self, front_end: FrontEnd, channels: Sequence[str], where: str = "the signal") -> None:
         rate, envelope = front_end.rate, front_end.envelope
-        self._notched = front_end.mains is not None
+        self._notched, self._cancelled = front_end.mains is not None, front_end.cancellation is not None
         self._rate, self._channels, self._envelope, self._where = rate, channels, envelope, where
         self._recent = np.zeros((max(20, round(REVIEW_S * rate)), len(channels)))
         self._filled = self._reviews = 0
@@ -92,6 +92,8 @@ class SignalWatch:
             envelope = self._envelope or "envelope" in self._reported
             # An echo is a matter of wiring, seen from the start. Later, a strong contraction can mimic one.
             settled = {"flat": True, "rail": True, "hum": self._notched, "echo": self._reviews >= 2}
+            if self._cancelled:  # noise that the channels share is what the model cancels
+                settled |= {"hum": True, "echo": True}
             for fault in find_faults(self._recent, self._rate, self._channels, envelope):
                 if not settled.get(fault.problem):
                     self._report(fault)

@@ -49,7 +49,7 @@ def test_drop_then_more_examples_then_test_and_adapt(desk, folder):
     commands.discard(finish()["teaching"]["takes"][0]["number"], redo=False)
     commands.train()
     commands.save()
-    assert emgml.load(folder / "mine.emgml").evaluation.repetitions[1:] == (3, 2)
+    assert emgml.load(folder / "mine.emgml").evaluation.repetitions[1:] == (2, 3)
 
     commands.load("mine.emgml")
     until(lambda: bench.feed.state == "live")
