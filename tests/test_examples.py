@@ -11,6 +11,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 from typer.main import get_command
 
@@ -78,11 +79,23 @@ def is_here(name):
     return Path(name).exists() and Path(name).resolve().is_relative_to(Path.cwd())
 
 
+def make_up_wrist_set(folder):
+    """One sitting in the layout of myo-readings, in which each gesture makes one channel loud."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for gesture in range(8):
+        labels = np.tile(np.repeat([0, gesture], 1000), 6)
+        samples = np.random.default_rng(gesture).normal(0, 3, (len(labels), 8))
+        samples[labels > 0, gesture] *= 8
+        np.savetxt(folder / f"{gesture}.txt", np.c_[samples.round(), labels], "%d", ",")
+
+
 def follow(text, run):
     """Gives the lines that were run."""
     ran, names = [], {"__name__": "__main__"}
     for language, body in BLOCK.findall(text):
-        if language == "python":
+        if language in ("python", "py"):
+            if '"myo-readings"' in body:
+                make_up_wrist_set(Path("cache", "myo-readings", "12345-1"))
             if saved := re.match(r"# (\w+\.py)\n", body):
                 Path(saved[1]).write_text(body, encoding="utf-8")
             exec(compile(body, "example", "exec"), names)
