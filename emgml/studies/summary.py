@@ -29,7 +29,7 @@ def estimate(values: Iterable[float | None], least: float = -np.inf, most: float
     known = [value for value in values if value is not None]
     if len(known) < 2:
         return Estimate(_tenths(known[0]) if known else None, None, None)
-    mean, reach = np.mean(known), stats.t.ppf(0.975, len(known) - 1) * stats.sem(known)
+    mean, reach = float(np.mean(known)), stats.t.ppf(0.975, len(known) - 1) * stats.sem(known)
     return Estimate(*map(_tenths, (mean, max(mean - reach, least), min(mean + reach, most))))
 
 
@@ -58,7 +58,7 @@ def study_report(study: Study, results: Results) -> Report:
         rows = [(*cells(arm), *_gain(results, arm, first)) for arm in others]
         text = "In points of accuracy, paired by person. An interval that holds 0 leaves the order open."
         table = Table("gains", (*names, "gain", "low", "high"), rows)
-        sections.append(Section(f"Gain over {_title(first)}", text, table=table))
+        sections.append(Section("Gain over the first row above", text, table=table))
     if live:
         rows = [
             (*cells(arm), *over_people(arm, "errors"), *(over_people(arm, measure).mean for measure in live[1:]))
