@@ -67,7 +67,7 @@ function drawChannels({ pen, colour, text, right }, history, signal, x, bottom) 
   let peak = 0;
   for (const series of [history.low, history.high]) for (const column of series) for (const value of column) peak = Math.max(peak, Math.abs(value));
   const range = roundUp(0.7 * peak);
-  const stride = Math.max(1, Math.round(1.5 / (x(1) - x(0))));
+  const stride = Math.max(1, Math.round(2.5 / (x(1) - x(0))));
   for (let channel = 0; channel < channels; channel++) {
     const middle = MARGIN.top + (channel + 0.5) * height;
     text(signal.channels[channel]?.name.slice(0, 16) ?? "", MARGIN.left - 8, middle, "right", "ink", MARGIN.left - 10);
@@ -80,7 +80,9 @@ function drawChannels({ pen, colour, text, right }, history, signal, x, bottom) 
         high = Math.max(high, history.high[index][channel]);
       }
       const scale = height / 2 / range;
-      pen.fillRect(x(at), middle - high * scale - 0.5, x(at + stride) - x(at), (high - low) * scale + 1);
+      // Whole pixels need no smoothing, which is most of the cost without a graphics card.
+      const left = Math.round(x(at));
+      pen.fillRect(left, Math.round(middle - high * scale), Math.round(x(at + stride)) - left, Math.round((high - low) * scale) || 1);
     }
   }
   text(`Each row: ±${range} ${signal.unit || "units"}`, right, bottom + LEVEL_HEIGHT + 35, "right");
@@ -90,11 +92,11 @@ function drawLevel({ text, line, bottom }, history, x) {
   const lowest = Math.min(...history.closes) / 3;
   const highest = Math.max(...history.level, 3 * Math.max(...history.opens)) * 1.2;
   const y = (level) => bottom - (LEVEL_HEIGHT * Math.log(Math.max(level, lowest) / lowest)) / Math.log(highest / lowest);
-  const points = (series) => series.map((value, index) => [x(index + 1), y(value)]);
+  const points = (series, every) => series.map((value, index) => [x(index + 1), y(value)]).filter((_, index) => (history.end - series.length + index) % every === 0);
   line([[MARGIN.left, bottom - LEVEL_HEIGHT - 4], [x(history.level.length), bottom - LEVEL_HEIGHT - 4]], "line");
-  line(points(history.opens), "warn", [6, 4]);
-  line(points(history.closes), "muted", [2, 3]);
-  line(points(history.level), "ink", [], 1.5);
+  line(points(history.opens, 10), "warn", [6, 4]);
+  line(points(history.closes, 10), "muted", [2, 3]);
+  line(points(history.level, 2), "ink", [], 1.5);
   for (let tick = 10 ** Math.ceil(Math.log10(lowest)); tick < highest; tick *= 10) text(`${Number(tick.toPrecision(1))}×`, MARGIN.left - 6, y(tick), "right");
   text("Envelope", 0, bottom - LEVEL_HEIGHT + 22, "left", "ink");
   text("– – opens", 0, bottom - LEVEL_HEIGHT + 38, "left", "warn");
