@@ -96,10 +96,12 @@ def play(server: socket.socket, live: psutil.Process, events: list[emgml.Event],
         with server.accept()[0] as board:
             board.sendall(text)
         cues += [replace(span, start=sent + span.start, stop=sent + span.stop) for span in recording.spans]
+        wait_for(events, sent)  # any event of this connection will do, since its last gestures may be missed
         sent += len(recording.samples)
-        wait_for(events, sent - 10 * RATE)
         if number % CONNECTIONS_AN_HOUR == 0:
-            time.sleep(0.5)  # for the last ten seconds' events
+            heard = 0
+            while heard < (heard := len(events)):  # until live has caught up
+                time.sleep(2)
             yield Hour(cues, live.memory_info().rss / 1e6)
             cues = []
 
