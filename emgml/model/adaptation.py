@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from emgml.classifiers.arithmetic import fast_squared_distances
 from emgml.classifiers.examples import Examples, group_means
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.guard import learn_limits
@@ -120,6 +121,11 @@ def _refitted(model: Model, fresh: Examples, atlas: Atlas, shift: bool) -> Model
             cells = np.unique(np.c_[memory.repetitions, memory.classes], axis=0, return_inverse=True)[1].ravel()
             others = group_means(table, cells, memory.weights)[cells] - atlas.means[memory.classes]
             table = table - OTHERS_FORGOTTEN * others * np.isin(memory.classes, present)[:, None]
+        # A class that now lies nearer to another's old place, as when two leads were swapped, follows all the way.
+        places = (atlas.means[present] + own - own.mean(axis=0)) @ atlas.projection
+        strayed = fast_squared_distances(places, atlas.means @ atlas.projection).argmin(axis=1) != present
+        if not model._pooled:
+            moves[present[strayed]] = own[strayed]
         table = table + moves[memory.classes]
         memory = replace(memory, table=np.maximum(table, 0) if model._pipeline.recipe.uses_bands else table)
     fresh = replace(fresh, repetitions=fresh.repetitions + memory.repetitions.max() + 1)

@@ -17,7 +17,7 @@ from emgml.recording import Floats, Indices
 
 CONTEXT_S = 0.7
 AXES = 10
-CLUSTERS_FOR_A_CLASS = 3
+CLUSTERS_FOR_A_CLASS = 2
 MOST_LINKED = 600
 ROUNDS = 4
 # A small cluster is more often a transition than a gesture, so it pays this much to stand for a class.
@@ -32,9 +32,7 @@ def match(atlas: Atlas, tables: Sequence[Floats], step_s: float) -> tuple[int, I
     fits = [
         _assigned(group_means(each, clusters, np.ones(len(each))) @ atlas.projection, sizes, centres) for each in tables
     ]
-    # Clusters and single windows are each misled by some wrong turns, but seldom by the same one.
-    opinions = np.array([[misfit for misfit, _ in fits], [atlas.settle(each)[1] for each in tables]])
-    turn = int((opinions / (opinions.std(axis=1, keepdims=True) + 1e-12)).sum(axis=0).argmin())
+    turn = int(np.argmin([misfit for misfit, _ in fits]))
     return turn, atlas.distinct(tables[turn], fits[turn][1][clusters], step_s)
 
 

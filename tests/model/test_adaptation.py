@@ -43,6 +43,11 @@ def test_a_ring_that_was_turned_or_flipped(model, order, labelled, tmp_path):
     assert announced(model, sitting(TAUGHT, seed=3)) == TAUGHT  # the old model is untouched
 
 
+def test_labels_win_where_the_leads_were_swapped():
+    adapted = emgml.train(sitting(TAUGHT * 3)).adapt(sitting(TAUGHT, TURNED, seed=1))
+    assert announced(adapted, sitting(TAUGHT * 2, TURNED, seed=2)) == TAUGHT * 2
+
+
 def test_unlabelled_use_that_is_mostly_one_gesture(model):
     adapted = model.adapt(sitting(["fist"] * 12 + ["wave", "point"], TURNED, labelled=False, seed=1))
     assert announced(adapted, sitting(TAUGHT, TURNED, seed=2)) == TAUGHT
