@@ -31,6 +31,9 @@ UNKNOWN_EVIDENCE_S = 0.08
 REPEAT_SHARE = 0.2
 AFTER_UNKNOWN_SHARE = 0.6
 DEFAULT_SENSITIVITY = 0.5
+# Electrodes drift over hours, so each gesture's border follows how remote it has been over this much holding.
+HABIT_S = 60.0
+LARGEST_HABIT = 4.0
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ class Decider:
     def __init__(self, rule: DecisionRule, timing: Timing, rest: int) -> None:
         self._rule = rule
         # One more slot, for a movement that is none of the gestures.
-        self._tallies = np.zeros((4, len(rule.gated) + 1))
+        self._tallies = np.zeros((5, len(rule.gated) + 1))
         self._states = np.zeros(1, _STATE)
         for name, value in (vars(rule) | vars(timing) | {"rest": rest, "held": NOTHING, "last": NOTHING}).items():
             if name in _FIELDS:
@@ -109,6 +112,10 @@ class Decider:
             self._states,
         )
 
+    def keep_habits_of(self, earlier: "Decider") -> None:
+        """A break in the stream does not move the electrodes."""
+        self._tallies[_HABIT] = earlier._tallies[_HABIT]
+
     @property
     def holding(self) -> Floats | None:
         """The release that would end the gesture now held."""
@@ -122,7 +129,7 @@ _FIELDS = dict.fromkeys(("rate", "toll", "evidence_s", "switch_s", "release_s", 
 _FIELDS |= dict.fromkeys(("resting_s", "confidence", "level", "strength"), "f8")
 _FIELDS |= dict.fromkeys(("step", "length", "settled", "from_onset", "rest", "held", "last", "released", "began"), "i8")
 _STATE = np.dtype(list(_FIELDS.items()))
-_EVIDENCE, _BELIEF, _STEPS, _SHARE = range(4)
+_EVIDENCE, _BELIEF, _STEPS, _SHARE, _HABIT = range(5)
 
 
 @kernel
@@ -146,7 +153,9 @@ def _decide(
             continue
         onset = int(gate[row, ONSET])
         state.level += (gate[row, LEVEL] - state.level) * min(1.0, step_s / STRENGTH_S)
-        remote = remoteness[row] if failing[row] < 0 else np.inf
+        remote = (
+            np.inf if failing[row] >= 0 else _habituated(probabilities[row], remoteness[row], tallies[_HABIT], state)
+        )
         resting = _share_out(probabilities[row], remote, onset >= 0, gated, tallies[_SHARE], state)
         held = state.held
         if state.from_onset:
@@ -179,6 +188,18 @@ def _decide(
                 _note(decisions[count], row, True, state)
                 count += 1
     return decisions[:count]
+
+
+@kernel
+def _habituated(probabilities: Floats, remoteness: float, habits: Floats, state: np.record) -> float:
+    """The remoteness, less what has become usual for the likeliest gesture. Only an announced gesture sets a habit."""
+    likeliest = 1 if state.rest == 0 else 0
+    for number in range(len(probabilities)):
+        if number != state.rest and probabilities[number] > probabilities[likeliest]:
+            likeliest = number
+    if likeliest == state.held and probabilities[likeliest] > 0.5 and remoteness < LARGEST_HABIT:
+        habits[likeliest] += (remoteness - habits[likeliest]) * min(1.0, state.step / state.rate / HABIT_S)
+    return remoteness - max(habits[likeliest], 0.0)
 
 
 @kernel

@@ -48,7 +48,9 @@ class Recognizer:
         holding = self._decider.holding
         events = [] if holding is None else [self._event(holding, self._seen - 1)]
         self._bridged += self._stream.conditioner.bridged
+        earlier = self._decider
         self._restart()
+        self._decider.keep_habits_of(earlier)
         return events
 
     def finish(self) -> list[Event]:

@@ -84,6 +84,17 @@ def test_a_gesture_is_still_itself_at_another_effort(steady_model, effort):
     assert announced(steady_model, Recording(samples, RATE)) == ["fist", "open"]
 
 
+def test_slow_drift_is_followed_across_breaks_though_the_same_change_at_once_is_rejected(steady_model):
+    drift, minutes = np.array([1.9, 0.55, 1.5, 0.7]), 40
+    recognizer = steady_model.recognizer()
+    for minute in range(minutes + 1):
+        gains = [REST * drift ** (minute / minutes), *[FIST * drift ** (minute / minutes)] * 4] * 12
+        samples = steady(gains, seed=minute)
+        said = [event.label for event in recognizer.push(samples) + recognizer.interrupt() if event.kind == "gesture"]
+    assert said == ["fist"] * 12
+    assert len(announced(steady_model, Recording(samples, RATE))) < 6
+
+
 def test_strength_follows_effort_while_the_gesture_stays_held(steady_model):
     recognizer, seen, events = steady_model.recognizer(), [], []
     for second in np.split(steady([REST, FIST, 0.7 * FIST, 0.45 * FIST, 1.5 * FIST, REST], seed=2), 6):
