@@ -61,9 +61,10 @@ class Pipeline:
 
 
 class Stream:
-    """A pipeline's running state. Give it at most `block` samples at a time."""
+    """A pipeline's running state. Give it at most `block` samples at a time. `gains` may change between them."""
 
-    def __init__(self, pipeline: Pipeline) -> None:
+    def __init__(self, pipeline: Pipeline, gains: Floats | None = None) -> None:
+        self._gains = gains
         front_end, framing = pipeline.front_end, pipeline.framing
         self.conditioner = Conditioner(front_end)
         self._gate = Gate(pipeline.gate, front_end.output_rate)
@@ -84,6 +85,8 @@ class Stream:
         failing = self._guard.push(samples, block)
         if not block.shape[1]:
             return None
+        if self._gains is not None:
+            block *= self._gains
         self.trace = trace = self._gate.push(block)
         if self._detector:  # the gate still gives the level, which strength is measured by
             trace[:, ONSET] = self._detector.push(block)[:, BEGAN]

@@ -7,6 +7,7 @@ from emgml.detection.gate import FLOOR, LEVEL, ONSET
 from emgml.frontend.guard import SOUND
 from emgml.frontend.quality import SignalWatch, warn_of_missing
 from emgml.model.decision import BEGAN, CLASS, CONFIDENCE, IS_GESTURE, STRENGTH, WINDOW, Decider
+from emgml.model.drift import GainTracker
 from emgml.model.events import Event, Status
 from emgml.model.model import Model, timing_of
 from emgml.model.pipeline import Stream
@@ -24,21 +25,27 @@ class Recognizer:
         self._channels = len(model.channels)
         self._watch = SignalWatch(front_end, model.channels)
         self._seen = self._bridged = self._bridged_reported = 0
+        self._tracker: GainTracker | None = None
         # One silent window loads every kernel now, rather than in the middle of the first gesture.
         self._restart()
         self._advance(np.zeros((framing.length * front_end.decimation, self._channels)))
+        self._tracker = GainTracker.of(model)
         self._restart()
 
     def push(self, chunk: ArrayLike) -> list[Event]:
         """Take (n, channels) samples, for any n, and return the events that they settle."""
         samples = self._checked(chunk)
         self._watch.push(samples)
-        block = self._stream.block
-        if len(samples) <= block:
-            events = self._advance(samples)
-        else:
-            events = [each for at in range(0, len(samples), block) for each in self._advance(samples[at : at + block])]
-        self._seen += len(samples)
+        events: list[Event] = []
+        tracker = self._tracker
+        while len(samples):
+            size = min(len(samples), self._stream.block)
+            if tracker:
+                size = min(size, tracker.period - self._seen % tracker.period)
+            events += self._advance(samples[:size])
+            samples, self._seen = samples[size:], self._seen + size
+            if tracker and self._seen % tracker.period == 0:
+                tracker.update()
         if self._stream.conditioner.bridged and not self._bridged_reported:
             self._report_bridged()
         return events
@@ -76,7 +83,7 @@ class Recognizer:
 
     def _restart(self) -> None:
         model = self._model
-        self._stream = Stream(model._pipeline)
+        self._stream = Stream(model._pipeline, self._tracker.gains if self._tracker else None)
         self._decider = Decider(self._rule, timing_of(model._pipeline), rest_number(model.labels))
         self._probabilities = np.zeros((1, len(model.labels)))
         self._origin = self._seen
@@ -97,6 +104,8 @@ class Recognizer:
         if frames is None:
             return []
         self._probabilities, remoteness = self._model._judge(frames.table)
+        if self._tracker:
+            self._tracker.observe(frames, self._probabilities, remoteness)
         decisions = self._decider.push(frames, self._probabilities, remoteness)
         if (failing := max(frames.failing.tolist())) != SOUND:
             self._watch.report_failing(failing)

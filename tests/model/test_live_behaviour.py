@@ -95,6 +95,11 @@ def test_slow_drift_is_followed_across_breaks_though_the_same_change_at_once_is_
     assert len(announced(steady_model, Recording(samples, RATE))) < 6
 
 
+def test_following_the_gains_does_not_depend_on_chunking(steady_model):
+    samples = steady([REST, FIST, FIST, REST, OPEN, OPEN] * 16, seed=6) * [1.3, 0.8, 1, 1]
+    assert events_of(steady_model, samples) == events_of(steady_model, samples, range(7, len(samples), 4999)) != []
+
+
 def test_strength_follows_effort_while_the_gesture_stays_held(steady_model):
     recognizer, seen, events = steady_model.recognizer(), [], []
     for second in np.split(steady([REST, FIST, 0.7 * FIST, 0.45 * FIST, 1.5 * FIST, REST], seed=2), 6):
