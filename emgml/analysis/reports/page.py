@@ -3,12 +3,12 @@
 import base64
 import io
 import warnings
+from importlib.metadata import version
 from pathlib import Path
 
 import jinja2
 import matplotlib as mpl
 
-import emgml
 from emgml.analysis.reports.plotting import STYLE
 from emgml.analysis.reports.report import Report, Section, shown
 
@@ -20,7 +20,7 @@ def write_page(report: Report, path: Path) -> None:
     templates.filters["shown"] = shown
     images = [_image(section) for section in report.sections]
     page = templates.get_template("page.html").render(
-        report=report, images=images, most_rows=MOST_ROWS, version=emgml.__version__
+        report=report, images=images, most_rows=MOST_ROWS, version=version("emgml")
     )
     path.write_text(page, encoding="utf-8", errors="backslashreplace")
 
