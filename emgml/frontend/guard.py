@@ -44,7 +44,6 @@ class Guard:
     """
 
     def __init__(self, front_end: FrontEnd, noise: Floats, limits: Limits) -> None:
-        self._front_end = front_end
         rate, loudest = front_end.output_rate, float((limits.peak / noise).max())
         sway = np.maximum(2 * limits.sway, 8 * noise)
         self._bounds = np.array([OVERLOAD * loudest * noise, sway, 3 * noise, 1.1 * limits.peak])
@@ -53,12 +52,12 @@ class Guard:
         lines = [aliased(mains, rate) / rate for mains in MAINS]
         self._turns = np.array([2 * np.pi * each for each in lines if rate >= 150 and 15 / rate < each < 0.45])
         self._state = np.array([0, 0, -1, SOUND], np.int64)
+        settings = (front_end.order, front_end.decimation, front_end.envelope, rate)
+        self._arguments = (*settings, self._bounds, self._turns, self.memory, self._state)
 
     def push(self, samples: Floats, block: Floats) -> Indices:
         """For each column of the conditioned `block` that `samples` gave, the failing input channel, or SOUND."""
-        front_end = self._front_end
-        settings = (front_end.order, front_end.decimation, front_end.envelope, front_end.output_rate)
-        return _watch(samples, block, *settings, self._bounds, self._turns, self.memory, self._state)
+        return _watch(samples, block, *self._arguments)
 
 
 def learn_limits(recordings: Sequence[Recording], front_end: FrontEnd, noise: Floats) -> Limits:

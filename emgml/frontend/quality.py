@@ -13,7 +13,7 @@ from emgml.recording import Floats
 REVIEW_S = 2.0
 REVIEWS_OF_KIND = 10
 # After the first reviews, only one in this many looks for the faults that take longer to find.
-THOROUGH_EVERY = 5
+THOROUGH_EVERY = 15
 
 
 def count_missing(samples: Floats) -> int:
@@ -74,7 +74,9 @@ class SignalWatch:
             warn(str(fault))
 
     def _review(self) -> None:
-        flat = flat_channels(self._recent)
+        flat = flat_channels(self._recent[:: len(self._recent) // 20])  # a glance rules most out
+        if flat.any():
+            flat = flat_channels(self._recent)
         # An envelope sensor sits at its lowest step while its muscle rests; all of them at once is a fault.
         if not self._envelope or (flat.all() and len(flat) > 2):
             for channel in np.flatnonzero(flat).tolist():
