@@ -31,6 +31,7 @@ UNKNOWN_EVIDENCE_S = 0.08
 REPEAT_SHARE = 0.2
 AFTER_UNKNOWN_SHARE = 0.6
 DEFAULT_SENSITIVITY = 0.5
+DISPUTED_PACE = 0.4
 # Electrodes drift over hours, so each gesture's border follows how remote it has been over this much holding.
 HABIT_S = 60.0
 LARGEST_HABIT = 4.0
@@ -165,7 +166,10 @@ def _decide(
         else:
             chosen = _weigh(resting, end, gate[row], full_levels, tallies, state)
             at_rest = held != NOTHING and _leader(tallies[_SHARE]) < resting
-            state.resting_s = max(0.0, state.resting_s + (step_s if at_rest else -2 * step_s))
+            # Where only the gate says rest, and the classifier still sees the gesture, it is more often a dip.
+            disputed = state.rest >= 0 and 0 <= held < unknown and probabilities[row, held] > 0.5
+            pace = (DISPUTED_PACE if disputed else 1.0) if at_rest else -2.0
+            state.resting_s = max(0.0, state.resting_s + pace * step_s)
             released = held != NOTHING and (chosen != NOTHING or state.resting_s >= state.release_s)
 
         if released:
