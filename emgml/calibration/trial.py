@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from emgml.calibration.steps import Cued, Script, Step, one_repetition
+from emgml.calibration.steps import RELAX_S, Cued, Script, Step, one_repetition
 from emgml.recording import Recording
 
 CUES = 6
@@ -23,6 +23,7 @@ class Trial(Cued):
         return len(self.recordings), len(self._order)
 
     def _run(self) -> Script:
+        yield Step("relax", RELAX_S)  # unscored: a gesture from before the test may still be held
         while (done := len(self.recordings)) < len(self._order):
             heard = yield from one_repetition(self._order[done], done + 1)
             if any(heard.gaps):

@@ -1,6 +1,6 @@
-"""The longer exercises, with the simulator's clock taken away."""
+"""The longer exercises. The test itself feeds the simulator's chunks, so no thread's timing can change the signal."""
 
-import time
+import random
 
 import pytest
 
@@ -9,30 +9,29 @@ from emgml.dashboard import bench as bench_module
 from emgml.dashboard import views
 from emgml.dashboard.bench import Bench
 from emgml.dashboard.commands import Commands
+from emgml.dashboard.feed import Feed
 from emgml.dashboard.workspace import Workspace
 from emgml.formats.request import Request
 from emgml.sources.opening import SourceSettings
 
 
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
+class HandFeed(Feed):
+    def start(self):
+        self._source, self.state = self._open(), "live"
+
+    def run_until(self, condition):
+        while not condition():
+            self._take(self, next(self._source))
 
 
 @pytest.fixture
 def desk(folder, monkeypatch):
-    def hurried(chunks):
-        for chunk in chunks:
-            time.sleep(0.0002)  # lets the test's own thread have the lock
-            yield chunk
-
-    monkeypatch.setattr(bench_module, "paced", hurried)
+    monkeypatch.setattr(bench_module, "paced", lambda chunks: chunks)
+    monkeypatch.setattr(bench_module, "Feed", HandFeed)
+    monkeypatch.setattr(random, "shuffle", random.Random(0).shuffle)
     bench = Bench()
     commands = Commands(bench, Workspace(folder), SourceSettings(Request(rate=400)), None)
     commands.connect("sim", "arm")
-    until(lambda: bench.feed.state == "live")
     yield bench, commands
     commands.disconnect()
 
@@ -41,7 +40,7 @@ def test_drop_then_more_examples_then_test_and_adapt(desk, folder):
     bench, commands = desk
 
     def finish():
-        until(lambda: not bench.exercise.running)
+        bench.feed.run_until(lambda: not bench.exercise.running)
         commands._finish_exercise()
         return views.state(bench, {})
 
@@ -52,11 +51,12 @@ def test_drop_then_more_examples_then_test_and_adapt(desk, folder):
     assert emgml.load(folder / "mine.emgml").evaluation.repetitions[1:] == (2, 3)
 
     commands.load("mine.emgml")
-    until(lambda: bench.feed.state == "live")
     commands.more()
     assert len(finish()["teaching"]["takes"]) == 8
     assert bench.model.evaluation.repetitions[1:] == (4, 4)
 
+    bench.events.clear()
+    bench.feed.run_until(lambda: bench.events and bench.events[-1]["kind"] == "gesture")  # pressed in mid-gesture
     commands.test()
     trial = finish()["trial"]
     assert (trial["right"], trial["wrong"], trial["missed"], trial["extra"]) == (6, 0, 0, 0)
