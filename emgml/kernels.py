@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,6 +26,11 @@ class _ColdStart(event.Listener):
 
 
 event.register("numba:compile", _ColdStart())
+
+
+def for_kernels(array: np.ndarray) -> np.ndarray:
+    """The array in C order, and writable: each other layout would compile a kernel again."""
+    return array if array.flags.carray else np.array(array, order="C")
 
 
 def kernel(function: Function) -> Function:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from emgml.features.registry import Columns, feature
-from emgml.features.sums import BEND, MAGNITUDE, SQUARE, STEP, summed
+from emgml.features.sums import BEND, MAGNITUDE, SQUARE, STEP, Sum, Sums, summed_feature
 from emgml.frontend.windows import Windows
 from emgml.kernels import kernel
 from emgml.recording import Floats, Indices
@@ -13,29 +13,33 @@ from emgml.recording import Floats, Indices
 # Logarithms are of amplitude + this share of the quiet amplitude, so that a flat stretch stays finite.
 LOG_FLOOR = 0.05
 
+_MEAN_SQUARE = Sums(Sum(SQUARE, mean=True))
+_FOR_LOGARITHMS = Sums(*(Sum(term, mean=True) for term in (MAGNITUDE, SQUARE, STEP, BEND)))
+_FOR_ROOTS = Sums(Sum(MAGNITUDE, mean=True), Sum(STEP, mean=True))
+
 
 @feature("rms")
 def root_mean_square(windows: Windows) -> Columns:
     """sqrt(sum of x[n]^2 / N)."""
-    return np.sqrt(summed(windows, SQUARE, windows.length))
+    return np.sqrt(_MEAN_SQUARE(windows))
 
 
-@feature("mav")
-def mean_absolute_value(windows: Windows) -> Columns:
+@summed_feature("mav")
+def mean_absolute_value() -> Sum:
     """Sum of |x[n]| / N (Hudgins et al., 1993)."""
-    return summed(windows, MAGNITUDE, windows.length)
+    return Sum(MAGNITUDE, mean=True)
 
 
-@feature("iemg")
-def integrated_emg(windows: Windows) -> Columns:
+@summed_feature("iemg")
+def integrated_emg() -> Sum:
     """Sum of |x[n]| (Gupta, 2012)."""
-    return summed(windows, MAGNITUDE)
+    return Sum(MAGNITUDE)
 
 
-@feature("ssi")
-def simple_square_integral(windows: Windows) -> Columns:
+@summed_feature("ssi")
+def simple_square_integral() -> Sum:
     """Sum of x[n]^2 (Gupta, 2012)."""
-    return summed(windows, SQUARE)
+    return Sum(SQUARE)
 
 
 @feature("var")
@@ -50,29 +54,24 @@ def standard_deviation(windows: Windows) -> Columns:
     return np.sqrt(variance(windows))
 
 
-@feature("wl")
-def waveform_length(windows: Windows) -> Columns:
+@summed_feature("wl")
+def waveform_length() -> Sum:
     """Sum of |x[n] - x[n-1]| (Hudgins et al., 1993)."""
-    return summed(windows, STEP)
+    return Sum(STEP)
 
 
 @feature("logamp")
 def log_amplitudes(windows: Windows) -> Columns:
     """Logarithms of the MAV, the RMS, and the mean absolute first and second differences."""
-    amplitudes = (
-        mean_absolute_value(windows),
-        root_mean_square(windows),
-        summed(windows, STEP, windows.length - 1),
-        summed(windows, BEND, windows.length - 2),
-    )
+    amplitudes = _FOR_LOGARITHMS.by_channel(windows)
+    amplitudes[..., 1] = np.sqrt(amplitudes[..., 1])
     return _logarithm(amplitudes, windows)
 
 
 @feature("rootamp")
 def root_amplitudes(windows: Windows) -> Columns:
     """Square roots of the MAV and the mean absolute first difference. They keep strong efforts further apart."""
-    amplitudes = (mean_absolute_value(windows), summed(windows, STEP, windows.length - 1))
-    return np.sqrt(np.stack(amplitudes, axis=2)).reshape(len(windows.starts), -1)
+    return np.sqrt(_FOR_ROOTS.by_channel(windows)).reshape(len(windows.starts), -1)
 
 
 @feature("trend")
@@ -86,8 +85,8 @@ def trend(windows: Windows) -> Columns:
         (max(1, length // 6), True),
     ):
         part = replace(windows, starts=windows.starts + last * (length - size), length=size)
-        parts.append(summed(part, MAGNITUDE, size))
-    return _logarithm((*parts, standard_deviation(windows)), windows)
+        parts.append(mean_absolute_value(part))
+    return _logarithm(np.stack([*parts, standard_deviation(windows)], axis=2), windows)
 
 
 @feature("share")
@@ -97,8 +96,8 @@ def share_of_effort(windows: Windows) -> Columns:
     return np.sqrt(amplitudes / (amplitudes.mean(axis=1, keepdims=True) + LOG_FLOOR))
 
 
-def _logarithm(amplitudes: tuple[Floats, ...], windows: Windows) -> Columns:
-    return np.log(np.stack(amplitudes, axis=2) + LOG_FLOOR * windows.noise[:, None]).reshape(len(windows.starts), -1)
+def _logarithm(amplitudes: Floats, windows: Windows) -> Columns:
+    return np.log(amplitudes + LOG_FLOOR * windows.noise[:, None]).reshape(len(windows.starts), -1)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Features by name."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def feature(name: str) -> Callable[[Feature], Feature]:
 
 
 class FeatureSet:
-    """The named features, side by side in one table."""
+    """The named features, side by side in one table. Neighbours that can be added with + are worked out as one."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = tuple(str(name).strip().lower() for name in ([names] if isinstance(names, str) else names))
@@ -33,7 +34,12 @@ class FeatureSet:
         for name in self.names:
             if name not in FEATURES:
                 raise unknown_name("feature", name, FEATURES)
-        self._functions = [FEATURES[name] for name in self.names]
+        self._functions: list[Any] = []
+        for function in (FEATURES[name] for name in self.names):
+            joins = self._functions and hasattr(function, "__add__") and type(function) is type(self._functions[-1])
+            self._functions.append(self._functions.pop() + function if joins else function)
 
     def __call__(self, windows: Windows) -> Columns:
+        if len(self._functions) == 1:
+            return self._functions[0](windows)
         return np.concatenate([function(windows) for function in self._functions], axis=1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from emgml.features.amplitude import LOG_FLOOR
 from emgml.features.registry import Columns, feature
-from emgml.features.sums import CROSSING, LEAP, TURN, summed
+from emgml.features.sums import CROSSING, LEAP, TURN, Sum, summed_feature
 from emgml.frontend.windows import Windows
 from emgml.kernels import kernel
 from emgml.recording import Floats, Indices
@@ -15,22 +15,22 @@ WILLISON_THRESHOLD = 2.0
 AR_ORDER = 4
 
 
-@feature("zc")
-def zero_crossings(windows: Windows) -> Columns:
+@summed_feature("zc")
+def zero_crossings() -> Sum:
     """How often x[n] and x[n-1] have opposite signs (Hudgins et al., 1993)."""
-    return summed(windows, CROSSING, threshold=DEAD_BAND)
+    return Sum(CROSSING, threshold=DEAD_BAND)
 
 
-@feature("ssc")
-def slope_sign_changes(windows: Windows) -> Columns:
+@summed_feature("ssc")
+def slope_sign_changes() -> Sum:
     """How often x[n] is above both its neighbours or below both (Hudgins et al., 1993)."""
-    return summed(windows, TURN, threshold=DEAD_BAND)
+    return Sum(TURN, threshold=DEAD_BAND)
 
 
-@feature("wamp")
-def willison_amplitude(windows: Windows) -> Columns:
+@summed_feature("wamp")
+def willison_amplitude() -> Sum:
     """How often |x[n] - x[n-1]| exceeds twice the channel's quiet amplitude."""
-    return summed(windows, LEAP, threshold=WILLISON_THRESHOLD)
+    return Sum(LEAP, threshold=WILLISON_THRESHOLD)
 
 
 @feature("skew")

@@ -7,7 +7,7 @@ import numpy as np
 
 from emgml.errors import EmgmlError
 from emgml.frontend.lms import SETTLING_S, Cancellation, Canceller
-from emgml.kernels import kernel
+from emgml.kernels import for_kernels, kernel
 from emgml.recording import MAX_RATE, Floats, Indices
 
 # Anything larger is a corrupt number, and its cube would overflow in a feature.
@@ -73,10 +73,8 @@ class Conditioner:
 
     def push(self, samples: Floats) -> Floats:
         front_end = self._front_end
-        if not samples.flags.carray:  # one layout, so one compiled kernel
-            samples = np.array(samples, order="C")
         output, bridged = _condition(
-            samples,
+            for_kernels(samples),
             front_end.order,
             front_end.sections,
             front_end.decimation,

@@ -51,12 +51,15 @@ def find_faults(
     size = max(5, round(BLOCK_S * rate))
     if len(whole) < 4 * size:
         return []
-    faults, sound = [], {}
+    faults, sound, hums = [], {}, _hums(whole, rate)
     for number, name in enumerate(channels):
         x = np.ascontiguousarray(whole[:, number])
         blocks = x[: len(x) // size * size].reshape(-1, size)
-        found = _dead(x, adc_range) or _loose(x, blocks, envelope)
-        found = found or [*_clipping(x, envelope, adc_range), *_hum(x, rate), *_drift(blocks, rate / size, envelope)]
+        levels, swing = blocks.mean(axis=1), blocks.std(axis=1)
+        found = _dead(x, adc_range) or ([] if envelope else _loose(x, blocks, levels, swing))
+        if not found:
+            drift = _floor_drift(levels, rate / size) if envelope else _drift(levels, swing)
+            found = [*_clipping(x, envelope, adc_range), *hums[number], *drift]
         faults += [Fault(name, *each) for each in found]
         if all(problem in ("clipping", "drift") for problem, _ in found):
             sound[name] = x
@@ -83,20 +86,20 @@ def _dead(x: Floats, adc_range: AdcRange) -> Found:
     return [("rail", f"{x[0]:g}")] if x[0] in (adc_range or RAILS) else [("flat", "")]
 
 
-def _loose(x: Floats, blocks: Floats, envelope: bool) -> Found:
+def _loose(x: Floats, blocks: Floats, levels: Floats, swing: Floats) -> Found:
     """Raw EMG never stands still, and its level never leaps by many times its own swing."""
-    if envelope:
+    usual = _percentile(swing, 75)
+    if not swing.all() and (still := [blocks[start, 0] for start, stop in runs(swing == 0) if stop - start >= 2]):
+        middle = np.median(x)
+        if any(abs(level - middle) > JUMP_OVER_EMG * usual > 0 for level in still):
+            return [("loose", "")]
+        if usual == 0 and middle in RAILS:
+            return [("rail", f"{middle:g}")]
+    moves = np.abs(np.diff(levels))
+    if moves.max() <= JUMP_OVER_EMG * usual:
         return []
-    swing = blocks.std(axis=1)
-    still = [blocks[start, 0] for start, stop in runs(swing == 0) if stop - start >= 2]
-    middle, usual = np.median(x), np.percentile(swing, 75)
-    if any(abs(level - middle) > JUMP_OVER_EMG * usual > 0 for level in still):
-        return [("loose", "")]
-    if still and usual == 0 and middle in RAILS:
-        return [("rail", f"{middle:g}")]
-    moves = np.abs(np.diff(blocks.mean(axis=1)))
-    fast = np.percentile(np.diff(blocks, axis=1).std(axis=1), 90)
-    return [("loose", "")] if moves.max() > JUMP_OVER_EMG * max(usual, fast, np.median(moves)) > 0 else []
+    fast = _percentile(np.diff(blocks, axis=1).std(axis=1), 90)
+    return [("loose", "")] if moves.max() > JUMP_OVER_EMG * max(usual, fast, _percentile(moves, 50)) > 0 else []
 
 
 def _clipping(x: Floats, envelope: bool, adc_range: AdcRange) -> Found:
@@ -104,28 +107,30 @@ def _clipping(x: Floats, envelope: bool, adc_range: AdcRange) -> Found:
     return [("clipping", f"{share:.1%}")] if share >= CLIPPED_SHARE else []
 
 
-def _hum(x: Floats, rate: float) -> Found:
-    """Hum that outweighs everything else in a quarter of the seconds, which are then those of rest."""
-    size = round(rate)
-    if size < 80 or len(x) < size:
-        return []
-    seconds = x[: len(x) // size * size].reshape(-1, size)
-    seconds = seconds[:: -(-len(seconds) // 120)]
-    power = np.abs(np.fft.rfft((seconds - seconds.mean(axis=1, keepdims=True)) * np.hanning(size))) ** 2
-    frequencies = np.fft.rfftfreq(size, 1 / rate)
-    total = power[:, frequencies >= 8].sum(axis=1) + 1e-6 * power.sum(axis=1) + np.finfo(float).tiny
-    for mains in MAINS:
-        line = (np.abs(frequencies - aliased(mains, rate)) <= 2) & (frequencies >= 8)
-        if np.percentile(power[:, line].sum(axis=1) / total, 75) > HUM_SHARE:
-            return [("hum", str(mains))]
-    return []
+def _hums(samples: Floats, rate: float) -> list[Found]:
+    """For each channel, hum that outweighs all else in a quarter of the seconds, which are then those of rest."""
+    size, channels = round(rate), samples.shape[1]
+    if size < 80 or len(samples) < size:
+        return [[] for _ in range(channels)]
+    seconds = samples[: len(samples) // size * size].reshape(-1, size, channels)
+    frequencies, taper = np.fft.rfftfreq(size, 1 / rate), np.hanning(size)
+    heard = frequencies >= 8
+    lines = np.array([(np.abs(frequencies - aliased(mains, rate)) <= 2) & heard for mains in MAINS], float)
+    shares = []
+    for second in seconds[:: -(-len(seconds) // 120)]:
+        x = np.ascontiguousarray(second.T)
+        power = np.abs(np.fft.rfft((x - x.mean(axis=1, keepdims=True)) * taper)) ** 2
+        shares.append(lines @ power.T / (power @ (heard + 1e-6) + np.finfo(float).tiny))
+    humming = np.percentile(shares, 75, axis=0) > HUM_SHARE
+    return [[("hum", str(MAINS[each.argmax()]))] if each.any() else [] for each in humming.T]
 
 
-def _drift(blocks: Floats, block_rate: float, envelope: bool) -> Found:
-    levels = blocks.mean(axis=1)
-    if not envelope:
-        return [("drift", "")] if levels.std() > DRIFT_OVER_EMG * np.percentile(blocks.std(axis=1), 75) > 0 else []
-    # An envelope moves by design, so only its floor can be seen to drift, and only over half a minute or more.
+def _drift(levels: Floats, swing: Floats) -> Found:
+    return [("drift", "")] if levels.std() > DRIFT_OVER_EMG * _percentile(swing, 75) > 0 else []
+
+
+def _floor_drift(levels: Floats, block_rate: float) -> Found:
+    """An envelope moves by design, so only its floor can be seen to drift, and only over half a minute or more."""
     parts = np.array_split(levels, max(1, int(len(levels) / block_rate / 15)))
     floors = np.array([part.min() for part in parts])
     rise = np.median([np.ptp(part) for part in parts])
@@ -142,3 +147,8 @@ def _echoes(sound: dict[str, Floats], rate: float, envelope: bool) -> list[Fault
         likeness = np.tril(np.nan_to_num(np.abs(np.corrcoef(changes))), -1)
     alike = likeness > (ENVELOPE_ECHO_CORRELATION if envelope else ECHO_CORRELATION)
     return [Fault(name, "echo", names[int(row.argmax())]) for name, row in zip(names, alike, strict=True) if row.any()]
+
+
+def _percentile(values: Floats, percent: float) -> float:
+    """As NumPy's, whose checks take twenty times as long as this on a few values: too long between two live steps."""
+    return float(np.interp(percent / 100 * (len(values) - 1), np.arange(len(values)), np.sort(values)))

@@ -73,7 +73,6 @@ class Windower:
         self._buffer = np.zeros((len(noise), 4 * framing.length))
         self._filled = 0
         self._next_start = 0
-        self.first_column = 0  # the stream's sample number at the buffer's left edge
 
     def push(self, block: Floats) -> Windows | None:
         """The windows that this (channels, n) block completes. They are valid until the next push."""
@@ -96,7 +95,6 @@ class Windower:
         self._buffer[:, : kept.shape[1]] = kept
         self._filled -= used
         self._next_start -= used
-        self.first_column += used
 
 
 def quiet_amplitudes(signals: list[Floats], rate: float) -> Floats:

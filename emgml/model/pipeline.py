@@ -11,6 +11,7 @@ from emgml.features.registry import FeatureSet
 from emgml.frontend.conditioner import Conditioner, FrontEnd
 from emgml.frontend.guard import Guard, Limits
 from emgml.frontend.windows import Framing, Windower, Windows
+from emgml.kernels import for_kernels
 from emgml.model.recipe import Recipe
 from emgml.recording import Floats, Indices
 
@@ -72,15 +73,14 @@ class Stream:
         self._guard = Guard(front_end, pipeline.gate.noise, pipeline.limits)
         self._windower = Windower(framing, pipeline.gate.noise, front_end.envelope)
         self._features = FeatureSet(pipeline.recipe.features)
-        self._length = framing.length
+        self._next_end, self._step = framing.length, framing.step
         self._conditioned = 0
         windows = max(1, BLOCK_VALUES // (framing.length * len(front_end.order)))
         self.block = windows * min(framing.step, framing.length) * front_end.decimation
         self.trace = np.zeros((0, 3))
 
     def push(self, samples: Floats) -> Frames | None:
-        if not samples.flags.carray:  # one layout, so one compiled kernel
-            samples = np.array(samples, order="C")
+        samples = for_kernels(samples)
         block = self.conditioner.push(samples)
         failing = self._guard.push(samples, block)
         if not block.shape[1]:
@@ -95,6 +95,8 @@ class Stream:
         windows = self._windower.push(block)
         if windows is None:
             return None
-        ends = windows.starts + (self._windower.first_column + self._length)
-        last = ends - (first + 1)
-        return Frames(ends, self._features(windows), trace.take(last, axis=0), failing.take(last))
+        end, step = self._next_end, self._step
+        self._next_end += step * len(windows.starts)
+        last = slice(end - first - 1, None, step)
+        ends = np.arange(end, self._next_end, step, dtype=np.int64)
+        return Frames(ends, self._features(windows), trace[last].copy(), failing[last].copy())

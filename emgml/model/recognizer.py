@@ -38,12 +38,13 @@ class Recognizer:
         self._watch.push(samples)
         events: list[Event] = []
         tracker = self._tracker
-        while len(samples):
-            size = min(len(samples), self._stream.block)
+        start, count = 0, len(samples)
+        while start < count:
+            size = min(count - start, self._stream.block)
             if tracker:
                 size = min(size, tracker.period - self._seen % tracker.period)
-            events += self._advance(samples[:size])
-            samples, self._seen = samples[size:], self._seen + size
+            events += self._advance(samples if size == count else samples[start : start + size])
+            start, self._seen = start + size, self._seen + size
             if tracker and self._seen % tracker.period == 0:
                 tracker.update()
         if self._stream.conditioner.bridged and not self._bridged_reported:
