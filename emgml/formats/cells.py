@@ -10,6 +10,8 @@ from emgml.recording import REST
 MISSING = frozenset({"", "na", "n/a", "nan", "null"})
 REST_NAMES = frozenset({"0", REST, "idle", "neutral", "relax"})
 LITERAL = "'"
+# Not + - ? or !, with which people do tell gestures apart.
+_STOPS = " .,;:。、"
 
 
 def number(cell: str) -> float | None:
@@ -26,8 +28,8 @@ def number(cell: str) -> float | None:
 def label_of(cell: str, rest: str | None = None) -> str | None:
     """The label that a cell stands for, or None for a blank. `rest` takes the place of the usual names for rest."""
     text = _canonical(cell)
-    rest_names = REST_NAMES if rest is None else {REST, _canonical(rest).casefold()}
-    if text.casefold() in rest_names:
+    rest_names = REST_NAMES if rest is None else {REST, _folded(_canonical(rest))}
+    if _folded(text) in rest_names:
         return REST
     return None if text.casefold() in ("", "nan") else text
 
@@ -43,8 +45,9 @@ class Spellings:
 
 
 def _folded(label: str) -> str:
-    """The same for spellings that differ only in case, or in how an accent or a wide letter was typed."""
-    return unicodedata.normalize("NFKC", label).strip().casefold()
+    """The same for spellings that differ only in case, spacing, a closing stop, or how a letter was typed."""
+    text = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    return text.rstrip(_STOPS) or text
 
 
 def _canonical(cell: str) -> str:

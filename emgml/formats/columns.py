@@ -22,6 +22,8 @@ _OTHER_SENSOR = re.compile(
     r"|\b(markers?|events?|annotations?|battery|rssi|roll|pitch|yaw|[xyz] axis)\b"
     r"|^([agm] ?[xyz]|trig(ger)?|sync|(re)?stimulus|date)$"
 )
+_IN_VOLTS = re.compile(r"[,(\[] ?[uµμm]?V[)\]]?$")
+_MECHANICAL = re.compile(r"[,(\[] ?(?:N|N[ .*·]?m|kgf?|lbf?s?|(?:deg|°|rad)(?:/s)?|m?[gG]|mm|cm)[)\]]?$")
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,8 @@ def _may_be_channel(table: Columns, index: int) -> bool:
     # "index" is also a finger, but a row's index comes first.
     counter = _COUNTER_NAME.fullmatch(heading) and (index == 0 or heading.lower() != "index")
     other = is_time_name(heading) or heading.lower() in LABEL_NAMES or _is_other_sensor(heading)
-    return not (row_number or counter or other)
+    mechanical = _MECHANICAL.search(heading) and any(map(_IN_VOLTS.search, table.names))
+    return not (row_number or counter or other or mechanical)
 
 
 def _check_asked(table: Columns, asked: list[int], label: int | None, name: str) -> None:

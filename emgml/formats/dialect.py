@@ -6,12 +6,12 @@ import unicodedata
 from dataclasses import dataclass
 
 from emgml.formats.cells import number
-from emgml.formats.timing import CLOCK
+from emgml.formats.timing import CLOCK, ELAPSED
 
 COMMENT_MARKS = ("#", "%")
 NO_VALUE = frozenset({"na", "n/a", "nan", "null", "none", "-", "?", "ovf", "#n/a", "#div/0!", "#value!", "#num!"})
 # What a terminal program puts before each line: `12:00:01.250 -> `, `[2024-05-02 12:00:01] `, or a time and a tab.
-HOST_STAMP = re.compile(rf"\[?(?:{CLOCK.pattern})(?P<mark>\]\s*|\s*-?>\s?|:?[ \t]+)", re.IGNORECASE)
+HOST_STAMP = re.compile(rf"\[?(?:{CLOCK.pattern}|{ELAPSED.pattern})(?P<mark>\]\s*|\s*-?>\s?|:?[ \t]+)", re.IGNORECASE)
 COMMA_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
 _OTHER_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:\.\d{3})+,\d+|(?:\.\d{3}){2,}|(?:[ '’]\d{3})+(?:[.,]\d+)?)")  # noqa: RUF001
 POINT_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?")

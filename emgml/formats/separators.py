@@ -3,12 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 from emgml.errors import EmgmlError
 from emgml.formats.dialect import COMMA_GROUPS, HOST_STAMP, POINT_GROUPS, Dialect, tagged_values, unstamped
-from emgml.formats.timing import CLOCK
+from emgml.formats.timing import CLOCK, ELAPSED
 
 _WRONGLY_SPLIT = re.compile(r"[-+\d.]+[\s,;|]+[-+\d.][-+\d.\s,;|]*")
+_BLOCK_STAMP = re.compile(r"\d:\d\d:\d\d(?:[.,]\d+)?(?:\s?[AP]M)?\t[-\d.,]")
+_BARE_ROW = re.compile(r"-?\d[-\d.,; \t]*")
+FEWEST_BLOCKS = 5
 
 
 def is_stamped(lines: list[str]) -> bool:
@@ -20,7 +24,21 @@ def is_stamped(lines: list[str]) -> bool:
         return True
     rest = unstamped(stamps[len(stamps) // 2].string)
     headed = any("\t" in line and not HOST_STAMP.match(line) for line in lines)
+    if ELAPSED.match(stamps[-1].string):  # like any first column, unless nearly every line goes on in commas alone
+        return not headed and "\t" not in rest and sum("," in each.string for each in stamps) > 0.9 * len(stamps)
     return bool(re.search("[:=]", rest) or (re.search("[,;]", rest) and "\t" not in rest and not headed))
+
+
+def check_whole_lines(lines: list[str], name: str) -> None:
+    """A terminal that stamps each block as it arrives cuts numbers in two, and the halves would pass for samples."""
+    kinds = [
+        bool(_BLOCK_STAMP.search(line)) for line in lines if _BLOCK_STAMP.search(line) or _BARE_ROW.fullmatch(line)
+    ]
+    if sum(before != after for before, after in pairwise(kinds)) >= FEWEST_BLOCKS * 2:
+        raise EmgmlError(
+            f"Only some rows of {name} have a time stamp, so the terminal stamped blocks of bytes and may have cut "
+            "numbers in two. Capture again with no stamps, or in CoolTerm tick 'Wait for termination string'."
+        )
 
 
 def best_dialect(lines: list[str]) -> tuple[Dialect, list[list[str]]]:

@@ -12,7 +12,7 @@ from emgml.formats.cells import unprotect
 from emgml.formats.columns import LABEL_NAMES, Columns
 from emgml.formats.dialect import NO_VALUE, Dialect, is_comment, unstamped
 from emgml.formats.headers import Header, find_header, rate_in_titles
-from emgml.formats.separators import best_dialect, is_stamped, rows_in, with_thousands
+from emgml.formats.separators import best_dialect, check_whole_lines, is_stamped, rows_in, with_thousands
 from emgml.formats.timing import CLOCK, is_counter, is_time_name, is_timer, is_unix_time, looks_like_seconds
 from emgml.formats.vendors import Export, recognise
 
@@ -50,6 +50,7 @@ def sniff(lines: list[str], name: str) -> Shape:
         return _own_shape(lines, metadata, name)
     if export := recognise(lines):
         return _export_shape(lines, export, name)
+    check_whole_lines(lines, name)
     if stamped := is_stamped([line for line in lines if not is_comment(line)]):
         lines = [unstamped(line) for line in lines]
     body = [line for line in lines if not is_comment(line)]

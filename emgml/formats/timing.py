@@ -24,9 +24,12 @@ _TIME_NAME = re.compile(
 # An optional date, then hours (or none, as Excel shows them), minutes and seconds.
 CLOCK = re.compile(
     r"(?:(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4},?|\d+ days?,?|(?:[a-z]{3} ){1,2}\d\d?,?(?: \d{4})?)[ T_])?"
-    r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d{1,19}))?(?: ?[AP]M)?(?:Z| UTC| ?[-+]\d\d:\d\d|[-+]\d{4})?",
+    r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d)(?:[.,:](\d{1,19}))?"
+    r"(?:[ \u00a0\u202f]?[AP]\.?M\.?)?(?:Z| UTC| ?[-+]\d\d:\d\d|[-+]\d{4})?",
     re.IGNORECASE,
 )
+# Seconds since the capture began, as a terminal may put them before a tab.
+ELAPSED = re.compile(r"\d+\.\d+(?=\t)")
 SLOWEST_HZ = 10
 DAY = 86_400
 
@@ -44,7 +47,7 @@ def clock_seconds(cell: str) -> float | None:
     """The time of day. The date is passed over, so the order of day and month cannot mislead."""
     match = CLOCK.match(cell.strip().lstrip("['"))
     if match is None:
-        return None
+        return float(elapsed[0]) if (elapsed := ELAPSED.match(cell)) else None
     return 3600 * int(match[1] or 0) + 60 * int(match[2]) + float(f"{match[3]}.{match[4] or 0}")
 
 

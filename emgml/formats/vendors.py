@@ -34,7 +34,7 @@ class Export:
 
 def recognise(lines: list[str]) -> Export | None:
     """A header too damaged to follow leaves the file to the general reader."""
-    top = "\n".join(lines[:3])
+    top = "\n".join(lines[:8])
     for mark, describe in _VENDORS:
         if re.search(mark, top, re.IGNORECASE | re.MULTILINE):
             try:
@@ -156,6 +156,15 @@ def _noraxon(lines: list[str]) -> Export:
     return Export("Noraxon", start, separator, names, signals or None, _value(fields["frequency"]), unit=unit)
 
 
+def _noraxon_titles(lines: list[str]) -> Export:
+    """Earlier versions of MR3 put a few titles on top, and each column's unit after a comma."""
+    start = _first_row(lines)
+    separator = _separator(lines[start - 1])
+    names = _cells(lines[start - 1], separator)
+    signals = _matching(r", ?[uµμ]V$", names)
+    return Export("Noraxon", start, separator, names, signals, _stated("Frequency\\W*?", lines[: start - 1]), unit="uV")
+
+
 def _labview(lines: list[str]) -> Export:
     header = next(index for index, line in enumerate(lines) if line.startswith("X_Value"))
     separator = lines[header][len("X_Value")]
@@ -178,6 +187,7 @@ _VENDORS: list[tuple[str, Callable[[list[str]], Export]]] = [
     (r'^Label: .* Sampling frequency: |^"?X ?\[s\].*: EMG', _emgworks),
     (r"^Application:.*Trigno Discover", _discover),
     (r'^"?type\W.*\bbegin_time\b', _noraxon),
+    (r'^(?:"Time, ?s"|Time, ?s[;\t]).*, ?[uµμ]V\b', _noraxon_titles),
     (r"^LabVIEW Measurement", _labview),
     # No header: a packet number, signals with six decimals, Unix seconds and (but in early versions) a marker.
     (r"\A\d{1,3}\.0{6}([\t,]-?\d+\.\d{6}){8,}?[\t,]\d{10}\.\d{6}([\t,]-?\d+\.\d{6})?\s*$", _brainflow),

@@ -28,6 +28,10 @@ FORMS = {
     "Serial Monitor": ("23:59:58.000 -> Ready\n", lambda i, a, b: f"{clock(i // 5 * 5)} -> left:{a} right:{b}"),
     "a name to a line": ("Ready\n", lambda i, a, b: f"{clock(i)} -> left: {a}\n{clock(i)} -> right: {b}"),
     "CoolTerm": ("", lambda i, a, b: f"2024-05-02 {clock(i + 100)[:8]}\t{a},{b}"),
+    "CoolTerm, time and milliseconds": (f"{clock(0)}\ta,b\n", lambda i, a, b: f"{clock(i // 5 * 5)}\t{a},{b}"),
+    "CoolTerm, a Mac's local format": ("", lambda i, a, b: f"5/2/24, 2:03:{7 + i // 250:02}\u202fPM\t{a},{b}"),
+    "seconds before a tab": ("", lambda i, a, b: f"{i / 250:.3f}\t{a},{b}"),
+    "force and angle": ("t,a (mV),b (mV),grip (N),elbow [deg]\n", lambda i, a, b: f"{i / 250},{a},{b},{a},{b}"),
     "PuTTY": ("=~=~= PuTTY log 2024.05.02 11:03:16 =~=~=\nms,a,b\n", lambda i, a, b: f"\x1b[0m{4 * i},{a},{b}"),
     "ISO dates": ("when,a,b\n", lambda i, a, b: f"2024-05-02T{clock(i)}Z,{a},{b}"),
     "local dates": ("ZEIT;a;b\n", lambda i, a, b: f"02.05.2024 {clock(i)};{a};{b}"),
@@ -56,6 +60,49 @@ def test_encodings(read_rows, encoding, label):
     with pytest.warns(EmgmlWarning, match=encoding) if encoding in ("cp1251", "cp932") else nullcontext():
         recording = read_rows("a,b,label\n", lambda i, a, b: f"{a},{b},{label}", encoding=encoding, rate=100)
     assert recording.spans == (Span(0, 1000, label),)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "language", "labels"),
+    [
+        ("gb18030", "en_US", ["握拳", "张开"]),
+        ("gb18030", "zh_CN", ["拳", "捏"]),  # these bytes are everyday Korean too
+        ("cp949", "en_US", ["주먹", "펴기"]),
+        ("big5", "en_US", ["握拳", "張開"]),
+        ("cp932", "zh_CN", ["握る", "安静"]),
+    ],
+)
+def test_a_few_east_asian_labels_tell_their_code_page(read_rows, monkeypatch, encoding, language, labels):
+    monkeypatch.setenv("LANG", language)
+    with pytest.warns(EmgmlWarning, match=encoding):
+        recording = read_rows("a,label\n", lambda i, a, b: f"{a},{labels[i // 500]}", encoding=encoding, rate=100)
+    assert [span.label for span in recording.spans] == labels
+
+
+@pytest.mark.parametrize("label", ["Größe", "flexão", "été", "µV °C"])
+def test_western_accents_are_no_other_script(read_rows, label):
+    recording = read_rows("a,label\n", lambda i, a, b: f"{a},{label}", encoding="cp1252", rate=100)
+    assert recording.spans == (Span(0, 1000, label),)
+
+
+def test_a_closing_stop_or_a_second_space_makes_no_new_gesture(read_rows):
+    typed = ["rest.", "Idle;", "open hand", "Open  hand.", "握拳", "握拳。", "wrist+", "wrist-", ".", "..."]
+    recording = read_rows("a,label\n", lambda i, a, b: f"{a},{typed[i // 100]}", rate=100)
+    assert [span.label for span in recording.spans] == ["rest", "open hand", "握拳", "wrist+", "wrist-", ".", "..."]
+
+
+def test_whole_numbers_after_seconds_and_a_tab_are_not_one_number(read_rows):
+    recording = read_rows("", lambda i, a, b: f"{i / 250:.3f}\t{500 + i % 7},{400 + i % 3}")
+    assert (recording.rate, recording.samples[:2].tolist()) == (250, [[500, 400], [501, 401]])
+
+
+@pytest.mark.parametrize("line_end", ["", "\n"])
+def test_stamps_that_cut_numbers_in_two_are_refused(tmp_path, line_end):
+    text = "".join(f"{value}\n" for value in EMG[:, 0])
+    blocks = [f"{clock(at)}\t{text[at : at + 64]}{line_end}" for at in range(0, len(text), 64)]
+    (tmp_path / "a.txt").write_text("".join(blocks))
+    with pytest.raises(EmgmlError, match="Wait for termination string"):
+        read(tmp_path / "a.txt", rate=250)
 
 
 def test_one_column_of_decimal_commas_is_one_channel(read_rows):

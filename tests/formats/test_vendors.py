@@ -69,6 +69,18 @@ EXPORTS = {
         'type,begin_time,frequency\nrecord,0,1500\n\ntime,Marker,"A (uV)","B (uV)",Force (N)\n'
         + rows(lambda i, emg: f"{i / 1500:.5f},,{emg},3", 2),
     ),
+    "Noraxon with units after commas": (
+        2,
+        1500,
+        'Name,Walk 1\nFrequency,1500\nDate,12.03.2017\n\n"Time,s","A RT,uV","B, uV","Elbow,deg","Rot X,","Switch,On"\n'
+        + rows(lambda i, emg: f"{i / 1500:.3f},{emg},{i},0.5,0", 2),
+    ),
+    "Noraxon with one signal to a file": (
+        1,
+        2000.3556,
+        '"type","name","time_units","begin_time","frequency","count","units"\n"signal","","s",0.0,2000.3556,100,"uV"\n'
+        '\n"time","value"\n' + rows(lambda i, emg: f"{i / 2000.3556:.5f},{emg}", 1),
+    ),
     "LabVIEW": (2, 1000, "".join(["LabVIEW Measurement\t\n", SEGMENT, *LVM_ROWS[:50], SEGMENT, *LVM_ROWS[50:]])),
 }
 
