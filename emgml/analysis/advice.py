@@ -1,8 +1,11 @@
 """What a score says to do next, in plain words."""
 
+from collections.abc import Mapping
+from typing import Literal
+
 import numpy as np
 
-from emgml.model.scores import Evaluation
+from emgml.model.scores import Evaluation, LiveScore
 from emgml.recording import REST
 
 ENOUGH_REPETITIONS = 3
@@ -25,6 +28,26 @@ def advise(score: Evaluation) -> list[str]:
     if REST not in score.labels:
         advice.append("There is no rest in the recordings. Ten seconds of a relaxed arm would make live use steadier.")
     return advice or ["No two gestures are often confused, and each has enough repetitions."]
+
+
+def advise_after_test(scores: Mapping[str, LiveScore]) -> tuple[list[str], Literal["use", "teach", "tune"]]:
+    """What went wrong in a cued test, which scored each gesture apart, and the one thing to do next."""
+    total = sum(scores.values(), LiveScore())
+    wrong = ", ".join(repr(label) for label, score in scores.items() if score.wrong)
+    missed = ", ".join(repr(label) for label, score in scores.items() if score.missed)
+    findings = [
+        *([f"Taken for another gesture: {wrong}."] if wrong else []),
+        *([f"Not noticed: {missed}."] if missed else []),
+        *(["It announced more gestures than were asked for."] if total.extra else []),
+    ]
+    if not findings:
+        return [], "use"
+    # Sensitivity only trades misses against extras, and only a few of them.
+    if wrong or (missed and total.extra) or 2 * total.right <= total.gestures:
+        return [*findings, "Check that the electrodes sit firmly, then give it more examples as they lie now."], "teach"
+    if missed:
+        return [*findings, "Make each gesture as firmly as you taught it, or move the sensitivity to Quick."], "tune"
+    return [*findings, "Relax fully between gestures, or move the sensitivity to Sure."], "tune"
 
 
 def _confusions(score: Evaluation) -> list[str]:

@@ -77,7 +77,8 @@ class Bench:
         self.controller: Controller | None = None
         self.teaching: Exercise | None = None
         self.exercise: Exercise | None = None
-        self.trial_score: LiveScore | None = None
+        self.trial_scores: dict[str, LiveScore] = {}  # by gesture, for the present model
+        self.adapted = False
         self.events: deque[dict[str, Any]] = deque(maxlen=MOST_EVENTS)
         self.notices: deque[tuple[int, str]] = deque(maxlen=MOST_NOTICES)
         self._controller_began_s = 0.0
@@ -89,6 +90,7 @@ class Bench:
     def tell(self, text: str) -> None:
         with self.lock:
             self.touch()
+            self.notices = deque((each for each in self.notices if each[1] != text), MOST_NOTICES)
             self.notices.append((self.version, text))
 
     def connect(self, name: str, source: str, settings: SourceSettings) -> None:
@@ -132,6 +134,7 @@ class Bench:
             same_filters = model and self.model and model._pipeline is self.model._pipeline
             self._stop_listening()
             self.model, self.saved = model, saved
+            self.trial_scores, self.adapted = {}, False
             if self.stream:
                 self._start_listening(self.stream, keep_scope=bool(same_filters))
             self.touch()

@@ -18,6 +18,7 @@ from emgml.errors import EmgmlError
 from emgml.model.decision import DEFAULT_SENSITIVITY
 from emgml.model.model import Model, load
 from emgml.model.recipe import Recipe
+from emgml.model.scores import LiveScore
 from emgml.model.training import train
 from emgml.recording import REST
 from emgml.sources.board import Board
@@ -117,7 +118,8 @@ class Commands:
 
     def test(self) -> None:
         self._begin(Exercise("test", Trial(self._gestures())))
-        self._bench.trial_score = None
+        self._bench.trial_scores, self._bench.adapted = {}, False
+        self._bench.touch()
 
     def pause(self) -> None:
         self._bench.pause()
@@ -194,13 +196,18 @@ class Commands:
             return
         if isinstance(exercise.cued, Trial):
             with self._working("Scoring"):
-                bench.trial_score = assess(self._model(), exercise.cued.recordings).live
+                bench.trial_scores = {name: self._score(name, exercise.cued) for name in self._gestures()}
             return
         with self._working("Adapting"):
             model = self._model().adapt(exercise.cued.recordings())
         taps = bench.feed.settings.board.wanted_taps if bench.feed else model.taps
-        bench.use(replace(model, taps=taps), saved=False)
-        bench.tell("The model has learnt from the new repetitions. Try it, then save it.")
+        with bench.lock:
+            bench.use(replace(model, taps=taps), saved=False)
+            bench.adapted = True
+
+    def _score(self, gesture: str, trial: Trial) -> LiveScore:
+        asked = [each for each in trial.recordings if any(span.label == gesture for span in each.spans)]
+        return (assess(self._model(), asked).live if asked else None) or LiveScore()
 
     def _open_model(self, path: Path) -> None:
         """Also takes up its calibration, if that lies beside it in the folder, so that teaching can go on."""
@@ -212,7 +219,7 @@ class Commands:
             teaching = Exercise("teach", Routine(store.plan, Board(), store.takes), store, paused=True)
             teaching.trained_on = tuple(take.number for take in store.takes)
         with self._bench.lock:
-            self._bench.model_path, self._bench.trial_score = path, None
+            self._bench.model_path = path
             self._bench.teaching = self._bench.exercise = teaching
             self._bench.use(model, saved=True)
 

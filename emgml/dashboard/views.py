@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from emgml.analysis.advice import advise
+from emgml.analysis.advice import advise, advise_after_test
 from emgml.analysis.scope import HISTORY_S, Scope
 from emgml.calibration.routine import Routine
 from emgml.calibration.takes import Take
 from emgml.classifiers import FITTERS
 from emgml.dashboard.bench import Bench, Exercise, Stream
 from emgml.model.model import Model
+from emgml.model.scores import LiveScore
 from emgml.recording import REST
 
 Json = dict[str, Any]
@@ -24,7 +25,7 @@ OUTLINE_POINTS = 60
 def state(bench: Bench, choices: Json) -> Json:
     """Names are always values, never keys, since a gesture may be called anything."""
     with bench.lock:
-        feed, score = bench.feed, bench.trial_score
+        feed = bench.feed
         return {
             "type": "state",
             "choices": choices | {"classifiers": list(FITTERS)},
@@ -35,8 +36,8 @@ def state(bench: Bench, choices: Json) -> Json:
             "busy": bench.busy,
             "exercise": bench.exercise and _exercise(bench.exercise),
             "teaching": bench.teaching and _teaching(bench.teaching),
-            "trial": score
-            and {name: getattr(score, name) for name in ("right", "wrong", "missed", "extra", "delay_ms")},
+            "trial": _trial(bench.trial_scores) if bench.trial_scores else None,
+            "adapted": bench.adapted,
             "events": list(bench.events),
             "notices": [{"id": number, "text": text} for number, text in bench.notices],
         }
@@ -117,6 +118,13 @@ def _model(model: Model) -> Json:
         "bands": bands,
         "score": score and {"accuracy": score.accuracy, "confusion": score.confusion.tolist(), "advice": advise(score)},
     }
+
+
+def _trial(scores: dict[str, LiveScore]) -> Json:
+    total = sum(scores.values(), LiveScore())
+    advice, remedy = advise_after_test(scores)
+    counts = {name: getattr(total, name) for name in ("gestures", "right", "wrong", "missed", "extra", "delay_ms")}
+    return counts | {"advice": advice, "remedy": remedy}
 
 
 def _exercise(exercise: Exercise) -> Json:

@@ -1,5 +1,6 @@
 import os
 import queue
+import random
 import shutil
 import socket
 import threading
@@ -9,6 +10,7 @@ from contextlib import ExitStack, suppress
 import pytest
 from signals import session
 
+from emgml.dashboard import bench, launch
 from emgml.dashboard.launch import Launch, serve
 from emgml.formats.request import Request
 from emgml.sources.opening import SourceSettings
@@ -29,14 +31,54 @@ def dashboard(folder):
 
         def start(**options):
             stop, addresses = threading.Event(), queue.Queue()
-            launch = Launch(folder, SourceSettings(Request()), port=0, **options)
-            thread = threading.Thread(target=serve, args=(launch, addresses.put, stop))
+            settings = Launch(folder, SourceSettings(Request()), port=0, **options)
+            thread = threading.Thread(target=serve, args=(settings, addresses.put, stop))
             thread.start()
             stack.callback(thread.join)
             stack.callback(stop.set)
             return addresses.get(timeout=60)
 
         yield start
+
+
+class Clock:
+    """Lets the simulator run only when a test says so. Its samples then never depend on how fast the machine is."""
+
+    def __init__(self):
+        self.bench = bench.Bench()
+        self._wanted, self._reached = queue.Queue(), queue.Queue()
+
+    def paced(self, chunks):
+        stop = self.bench.feed.settings.stop
+        while not stop.is_set():
+            with suppress(queue.Empty):
+                condition = self._wanted.get(timeout=0.05)
+                while not condition(self.bench) and not stop.is_set():
+                    yield next(chunks)
+                self._reached.put(None)
+
+    def run_until(self, condition):
+        self._wanted.put(condition)
+        self._reached.get(timeout=120)
+
+    def run_to(self, seconds):
+        self.run_until(lambda bench: bench.stream and bench.stream.seconds >= seconds)
+
+    def wait_for(self, condition):
+        """For what the server does while the signal stands still."""
+        deadline = time.monotonic() + 120
+        while not condition(self.bench):
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = Clock()
+    monkeypatch.setattr(launch, "Bench", lambda: clock.bench)
+    monkeypatch.setattr(bench, "paced", clock.paced)
+    monkeypatch.setattr(random, "shuffle", random.Random(0).shuffle)
+    return clock
 
 
 @pytest.fixture

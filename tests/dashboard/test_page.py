@@ -1,4 +1,4 @@
-"""The page in a real browser. The simulator keeps real time here, so these take a minute or two."""
+"""The page in a real browser."""
 
 import json
 
@@ -14,10 +14,12 @@ def go(page, step):
     page.get_by_role("navigation").get_by_text(step).click()
 
 
-def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run):
+def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run, clock):
     page.goto(dashboard())
     page.select_option("#source", label="Simulator: five fingers")
     page.press("#connect", "Enter")
+    expect(page.locator("#status")).to_contain_text("Connecting")
+    clock.run_to(4)
     expect(page.locator("#checks .good")).to_have_count(5)
 
     go(page, "Teach")
@@ -28,15 +30,21 @@ def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run):
     expect(page.locator("#error")).to_contain_text("letters, digits")
     page.fill("#name", "mine")
     page.click("#start")
+    expect(page.locator("#cue-words")).to_have_text("Relax")
+    clock.run_until(lambda bench: bench.exercise.cued.step.kind == "hold")
     expect(page.locator("#cue-words")).to_have_text("<b>x</b>")
+    clock.run_until(lambda bench: bench.exercise.cued.progress[0] == 2)
     expect(page.locator(".take")).to_have_count(2)
 
     page.goto("about:blank")  # closing the page pauses the cues and loses nothing
+    clock.wait_for(lambda bench: bench.exercise.paused)
     page.go_back()
     expect(page.locator("#cue-words")).to_have_text("Paused")
     expect(page.locator(".take")).to_have_count(2)
     page.get_by_label("Redo ../x, repetition 1").click()
     expect(page.locator(".take")).to_have_count(1)
+    expect(page.locator("#cue-words")).to_have_text("Relax")
+    clock.run_until(lambda bench: not bench.exercise.running)
     page.click("#train.primary")
     expect(page.locator(".confusion tbody th")).to_have_text(["rest", *GESTURES])
     page.click("#save")
@@ -45,6 +53,7 @@ def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run):
     page.reload()
     go(page, "Watch")
     for gesture in GESTURES:
+        clock.run_until(lambda bench, gesture=gesture: bench.controller.recognizer.status.held == gesture)
         expect(page.locator("#gesture.held")).to_have_text(gesture)
     assert page.locator("#events b, #probabilities b, #gesture b").count() == 0
     assert sorted(path.name for path in folder.parent.rglob("*.*")) == [
@@ -56,6 +65,33 @@ def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run):
     assert [event["label"] for event in map(json.loads, out.splitlines()) if event["kind"] == "gesture"] == GESTURES
 
 
+def test_a_poor_test_leads_to_adapting_and_a_good_one_to_saving(page, dashboard, folder, clock, monkeypatch):
+    def follow_cues():
+        expect(page.locator("#cue")).to_be_visible()
+        clock.run_until(lambda bench: not getattr(bench.exercise, "running", False))
+
+    emgml.load("demo").save(folder / "mine.emgml")
+    page.goto(dashboard(model=folder / "mine.emgml", source="sim") + "#test")
+    clock.run_to(1)
+    with monkeypatch.context() as patch:
+        acting, slips = clock.bench._acting, {"thumb": "rest", "index": "little"}
+        patch.setattr(clock.bench, "_acting", lambda scene: slips.get(doing := acting(scene), doing))
+        page.click("#test")
+        follow_cues()
+    expect(page.locator("#trial .verdict")).to_have_text("3 of 5 were right")
+    expect(page.locator("#trial")).to_contain_text("Taken for another gesture: 'index'.Not noticed: 'thumb'.")
+
+    page.get_by_role("button", name="Adapt the model").click()
+    follow_cues()
+    expect(page.locator("#trial")).to_contain_text("has adapted")
+    expect(page.locator("#trial .figures")).to_have_count(0)  # they were another model's
+    page.click("#test.primary")
+    follow_cues()
+    expect(page.locator("#trial .verdict")).to_contain_text("Every gesture was right")
+    page.locator("#remedy").get_by_text("Save as mine.emgml").click()
+    expect(page.locator("#use")).to_contain_text("ready to use")
+
+
 def test_losing_the_source_and_recovering(page, dashboard, folder, trained, board):
     trained().save(folder / "hand.emgml")
     page.goto(dashboard(model=folder / "hand.emgml", source=board.url) + "#watch")
@@ -64,6 +100,7 @@ def test_losing_the_source_and_recovering(page, dashboard, folder, trained, boar
     expect(page.locator("#status")).to_contain_text("Stalled")
     expect(page.locator("#events tbody tr").first).to_contain_text("release")
     expect(page.locator("#banner")).to_contain_text("No samples are coming")
+    expect(page.locator("#gesture")).to_have_text("No signal")
     board.plugged.set()
     expect(page.locator("#gesture.held")).to_have_text("open")
     expect(page.locator("#banner")).to_be_hidden()

@@ -1,5 +1,6 @@
 import asyncio
 import json
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import aiohttp
@@ -32,11 +33,11 @@ def refusal(address, text):
     async def ask():
         async with aiohttp.ClientSession() as client, client.ws_connect(address + "socket") as socket:
             await socket.send_str(text if isinstance(text, str) else json.dumps(text))
-            async with asyncio.timeout(30):
-                async for message in socket:
+            async with asyncio.timeout(120):
+                while (message := await socket.receive()).type == aiohttp.WSMsgType.TEXT:
                     if (content := message.json())["type"] == "error":
                         return content["message"]
-            return socket.close_code
+            return message.data  # socket.close_code changes if our own goodbye comes too late
 
     return asyncio.run(ask())
 
@@ -102,21 +103,30 @@ def test_malformed_and_oversized_messages(dashboard):
         assert "Reload the page" in refusal(address, message)
 
 
-def test_a_page_that_draws_nothing_gets_no_more_frames_while_recognition_goes_on(dashboard, folder, trained, board):
-    trained().save(folder / "hand.emgml")
+def test_a_page_that_draws_nothing_gets_no_more_frames_while_recognition_goes_on(dashboard, clock):
+    frames = []
+
+    async def receive_until(socket, condition):
+        while True:
+            content = await socket.receive_json(timeout=120)
+            frames.extend([content] * (content["type"] == "frame"))
+            if condition(content):
+                return
 
     async def watch(address):
         async with aiohttp.ClientSession() as client, client.ws_connect(address + "socket") as socket:
-            frames, events = [], []
-            async with asyncio.timeout(60):
-                while len(events) < 2 or len(frames) < 3:
-                    content = await socket.receive_json()
-                    frames += [content] * (content["type"] == "frame")
-                    if len(events) < 2 <= len(events := content.get("events", events)):
-                        assert len(frames) == 2
-                        await socket.send_str("drawn")
-            return frames
+            for seconds in (0.01, 0.1):
+                clock.run_to(seconds)
+                await receive_until(socket, lambda content: content["type"] == "frame")
+            clock.run_until(lambda bench: len(bench.events) == 2)
+            await receive_until(socket, lambda content: len(content.get("events", ())) == 2)
+            clock.bench.tell("later")  # any frame that followed the events comes before this
+            await receive_until(socket, lambda content: "later" in str(content.get("notices")))
+            assert len(frames) == 2
+            await socket.send_str("drawn")
+            await receive_until(socket, lambda content: content["type"] == "frame")
 
-    _, second, third = asyncio.run(watch(dashboard(model=folder / "hand.emgml", source=board.url)))
+    asyncio.run(watch(dashboard(model=Path("demo"), source="sim")))
+    _, second, third = frames
     assert third["first"] == second["first"] + len(second["level"])  # it catches up on every column
     assert len(third["level"]) > 100

@@ -21,16 +21,15 @@ export function render({ choices, source, signal, model }) {
   $("load").disabled = !choices.models.length;
   $("unload").hidden = !model;
   $("disconnect").hidden = !source;
-  $("connect").classList.toggle("primary", source?.state !== "live");
+  $("connect").classList.toggle("primary", !source || source.problem.includes("--rate"));
   if (source?.problem.includes("--rate")) $("source-options").open = true;
   fill($("checks"), [source?.state, signal], () => checks(source, signal));
 }
 
 function checks(source, signal) {
-  if (!signal) {
-    const waiting = source?.state === "connecting";
-    return note(waiting ? "Listening. A board can take a few seconds to start." : "Connect a source, and each channel is checked here. With no board, choose the simulator.");
-  }
+  if (!source) return note("Connect a source, and each channel is checked here. With no board, choose the simulator.");
+  if (source.state === "connecting") return note("Connecting… A board can take a few seconds to start. If nothing comes, check the port and that its sketch is running.");
+  if (!signal || ["stalled", "failed"].includes(source.state)) return note("No signal is coming in, so there is nothing to check.");
   const rows = signal.channels.map(({ name, problems }) => {
     const [className, words] = !problems ? ["muted", "Checking…"] : problems.length ? ["warn", problems.join(" ")] : ["good", "✓ Looks good"];
     return element("tr", {}, element("th", {}, name), element("td", { className }, words));

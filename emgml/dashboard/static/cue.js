@@ -12,6 +12,8 @@ const WORDS = {
   countdown: (gesture, seconds) => [String(Math.max(1, Math.ceil(seconds))), `Get ready: ${gesture}`],
   hold: (gesture) => [gesture, "Now, and hold it"],
   relax: () => ["Relax", ""],
+  paused: () => ["Paused", "What you have recorded is kept."],
+  stalled: () => ["Relax", "Waiting for the signal to return"],
 };
 let noticesBefore = 0;
 
@@ -26,19 +28,21 @@ export function render({ exercise, source, notices }, step) {
   if (exercise.kind === "hold") noticesBefore = notices.at(-1)?.id ?? 0;
   const news = notices.filter(({ id }) => id > noticesBefore).slice(-2).map(({ text }) => text);
   setText($("cue-progress"), [`${PURPOSES[exercise.purpose]}: ${exercise.done} of ${exercise.planned} done.`, ...news].join(" "));
-  $("cue").className = `card cue ${exercise.running ? exercise.kind : ""}`;
+  $("cue").className = `card cue ${exercise.running && source?.state === "live" ? exercise.kind : ""}`;
   $("pause").hidden = !exercise.running;
   $("resume").hidden = exercise.running;
   $("resume").disabled = source?.state !== "live";
+  $("cue-time").parentElement.hidden = !exercise.running || source?.state !== "live";
   $("cancel").hidden = exercise.purpose === "teach";
   if (appearing && exercise.running) $("pause").focus();
   if (appearing) scrollTo(0, 0);
 }
 
-export function draw(frame, { exercise }) {
+export function draw(frame, { exercise, source }) {
   if ($("cue").hidden) return;
   const remaining = exercise.running ? Math.min(exercise.seconds, frame?.remaining_s ?? exercise.seconds) : 0;
-  const [words, hint] = exercise.running ? WORDS[exercise.kind](exercise.gesture, remaining) : ["Paused", "What you have recorded is kept."];
+  const kind = !exercise.running ? "paused" : source?.state === "live" ? exercise.kind : "stalled";
+  const [words, hint] = WORDS[kind](exercise.gesture, remaining);
   setText($("cue-words"), words);
   setText($("cue-hint"), hint);
   setShare($("cue-time"), remaining / exercise.seconds);

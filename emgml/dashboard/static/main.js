@@ -37,23 +37,25 @@ function render() {
 function renderStatus() {
   const { source, model, busy } = state;
   $("status").className = `pill ${lost ? "failed" : (source?.state ?? "")}`;
-  const simulated = source?.name.startsWith("sim") ? " (simulated)" : "";
-  const words = source ? `${STATUS[source.state]}: ${source.name}${simulated}` : "Not connected";
+  const words = source ? `${STATUS[source.state]}: ${source.name.replace(/^sim(:.*)?$/, "simulator")}` : "Not connected";
   setText($("status"), lost ? "No server" : busy ? `${busy}…` : words);
+  $("status").title = source?.name ?? "";
   $("save").hidden = !model || model.saved;
   const [problem, action] = trouble();
   $("banner").hidden = !problem;
   $("banner").classList.toggle("bad", lost || source?.state === "failed");
   fill($("banner"), [problem, action], () => [
     element("span", {}, problem ?? ""),
-    action && element("button", { onclick: () => send(action[1]) }, action[0]),
+    action && element("button", { className: "primary", onclick: () => send(action[1]) }, action[0]),
   ]);
 }
 
 function trouble() {
   const { source, model } = state;
   if (lost) return ["The dashboard's program has stopped. Start it again, and this page will carry on."];
-  if (source?.state === "failed") return [source.problem.replace(/Pass it with --rate.*/, "Type it under “Samples a second” in step 1."), ["Try again", "reconnect"]];
+  const needsRate = /Pass (it|the( \w+)? rate) with --rate.*/;
+  if (source?.state === "failed" && needsRate.test(source.problem)) return [source.problem.replace(needsRate, "Type the rate under “Samples a second” in step 1, and connect again.")];
+  if (source?.state === "failed") return [source.problem, ["Try again", "reconnect"]];
   if (source?.state === "stalled") return ["No samples are coming. Check the cable; it carries on when they return."];
   if (source?.state === "ended") return ["The source has ended.", ["Start it again", "reconnect"]];
   return model?.mismatch ? [model.mismatch, ["Close the model", "unload"]] : [];
@@ -107,6 +109,7 @@ connect({
   draw,
   lost() {
     lost = true;
+    if (state?.source) state.source.state = "failed";
     render();
   },
 });

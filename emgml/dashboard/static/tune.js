@@ -1,6 +1,6 @@
 // Step 4: sensitivity, adapting, and a thresholds model's bands against the live levels.
 
-import { $, element, fill, note, setOptions, setText } from "./dom.js";
+import { $, element, fill, nextStep, note, setOptions, setText } from "./dom.js";
 import { send } from "./link.js";
 
 const chooser = element("select", { id: "band-gesture", ariaLabel: "Gesture" });
@@ -11,17 +11,28 @@ let place = () => 0;
 export function render(state) {
   model = state.model;
   $("sensitivity").disabled = !model;
-  $("adapt").disabled = !model || state.source?.state !== "live" || Boolean(state.busy);
+  renderAdapting(state);
   if (document.activeElement !== $("sensitivity")) $("sensitivity").value = model?.sensitivity ?? 0.5;
   showSensitivity();
-  fill($("bands"), Boolean(model?.bands), () => {
-    if (!model?.bands) return note("Train with the thresholds classifier, and each gesture's bands can be edited here.");
-    return [element("p", {}, chooser), rows, note("The bar is the gesture's band of RMS, on a logarithmic scale. The thin mark is the live level.")];
-  });
+  $("bands-card").hidden = !model?.bands;
+  $("no-bands").hidden = Boolean(model?.bands);
   if (!model?.bands) return;
   const gesturesFirst = [...model.labels.filter((label) => label !== "rest"), ...model.labels.filter((label) => label === "rest")];
   setOptions(chooser, gesturesFirst.map((label) => [label, label]));
   renderBands();
+}
+
+function renderAdapting({ source, busy, exercise, adapted }) {
+  const working = busy === "Adapting" || (exercise?.purpose === "adapt" && exercise.kind === "done");
+  $("adapt").hidden = !model;
+  $("adapt").disabled = source?.state !== "live" || Boolean(busy) || working;
+  setText($("adapt"), working ? "Adapting…" : adapted ? "Adapt again" : "Adapt");
+  fill($("adapt-note"), [Boolean(model), adapted], () => {
+    if (!model) return note("There is no model to tune yet.");
+    if (adapted) return element("p", { className: "good" }, "✓ The model has adapted. Test it, and save it if it does well.");
+    return note("Make each gesture twice, first hard and then as usual, and the model adapts to where they now lie.");
+  });
+  fill($("adapt-next"), [Boolean(model), adapted], () => (!model ? nextStep("teach", "Teach some gestures first") : adapted && nextStep("test", "Next: test it")));
 }
 
 function renderBands() {
@@ -53,6 +64,7 @@ function showSensitivity() {
   setText($("sensitivity-value"), Number($("sensitivity").value).toFixed(2));
 }
 
+$("bands").append(element("p", {}, chooser), rows, note("The bar is the gesture's band of RMS, on a logarithmic scale. The thin mark is the live level."));
 chooser.onchange = renderBands;
 $("sensitivity").oninput = showSensitivity;
 $("sensitivity").onchange = () => send("sensitivity", { value: Number($("sensitivity").value) });

@@ -13,12 +13,13 @@ export function receive(frame) {
   Object.assign(history, { end: frame.first + frame.level.length, columnS: frame.column_s, seconds: frame.history_s });
 }
 
-export function render({ model, signal, events }) {
+export function render({ model, signal, source, events }) {
   if (!signal) history = null;
-  $("strength-row").hidden = !model || !signal;
-  fill($("next"), [Boolean(signal), Boolean(model)], () => {
-    if (!signal) return nextStep("connect", "Connect a source");
-    return !model && nextStep("teach", "Next: teach your gestures");
+  $("strength-row").hidden = !model || source?.state !== "live";
+  fill($("next"), [source?.state, Boolean(model)], () => {
+    if (!source) return nextStep("connect", "Connect a source");
+    if (source.state === "connecting") return note("A board can take a few seconds to start.");
+    return source.state === "live" && !model && nextStep("teach", "Next: teach your gestures");
   });
   fill($("probabilities"), model?.labels ?? null, () => {
     if (!model) return note("Each gesture's probability appears here once there is a model.");
@@ -27,7 +28,9 @@ export function render({ model, signal, events }) {
   });
   fill($("events"), events, () => (events.length ? eventTable(events) : note("Each gesture and release is listed here.")));
   const more = signal?.channels.length > 16 ? `, the first 16 of ${signal.channels.length} channels` : "";
-  setText($("signal-note"), signal ? `filtered, ${Math.round(signal.rate)} Hz${more}` : "");
+  const stopped = Boolean(signal) && source?.state !== "live";
+  setText($("signal-note"), stopped ? "as it was when it stopped" : signal ? `filtered, ${Math.round(signal.rate)} Hz${more}` : "");
+  for (const plot of ["signal", "spectrum"]) $(plot).classList.toggle("stale", stopped);
 }
 
 function eventTable(events) {
@@ -43,7 +46,8 @@ function eventTable(events) {
 
 export function draw(frame, { model, signal, source }) {
   const live = source?.state === "live" ? frame : null;
-  const empty = !signal ? "No signal" : !model ? "No gestures taught yet" : null;
+  const silence = source?.state === "connecting" ? "Connecting…" : "No signal";
+  const empty = source?.state !== "live" ? silence : !model ? "No gestures taught yet" : null;
   setText($("gesture"), empty ?? live?.held ?? "rest");
   $("gesture").className = empty ? "empty" : live?.held ? "held" : "";
   setShare($("strength"), live?.strength ?? 0);
@@ -51,7 +55,7 @@ export function draw(frame, { model, signal, source }) {
   $("probabilities").querySelectorAll("i").forEach((bar, index) => {
     const probability = live?.probabilities?.[index] ?? 0;
     setShare(bar, probability);
-    setText(numbers[index], `${Math.round(100 * probability)}%`);
+    setText(numbers[index], live ? `${Math.round(100 * probability)}%` : "–");
   });
   if (signal) drawSignal($("signal"), history, signal);
   drawSpectrum($("spectrum"), frame?.spectrum, signal?.unit);
