@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from emgml.detection.cusum import Cusum
 from emgml.detection.interface import Sample, bursts_in
+from emgml.detection.levelling import levelled
 from emgml.recording import Floats
 
 Burst = tuple[int, int]
@@ -17,6 +18,8 @@ WANDER_SHARE = 0.025
 TWITCH_SHARE = 0.12
 LONG_ENOUGH_S = 0.5
 PAUSE_S = 0.08
+# A weak movement's envelope can touch rest on its way. A dip is that, if it is short in itself and beside the movement.
+DIP_S, DIP_SHARE = 0.4, 0.2
 FRAME_S = 0.032
 MOST_FRAMES = 100
 TOP_HZ = 350
@@ -28,6 +31,7 @@ RINGING_S, RINGING_SHARE = 0.1, 0.15
 
 
 def reviewed_bursts(sample: Sample, settings: Cusum) -> list[Burst]:
+    sample = levelled(sample)
     powers = settings.start().powers(sample.signal)
     bursts = _found(sample, settings)
     if not bursts:
@@ -56,7 +60,8 @@ def _offset(powers: Floats, burst: Burst, rate: float) -> int:
 def _found(sample: Sample, settings: Cusum) -> list[Burst]:
     joined: list[Burst] = []
     for start, stop in bursts_in(settings.start().push(sample.signal)):
-        if joined and start - joined[-1][1] < PAUSE_S * sample.rate:
+        dip = min(DIP_S * sample.rate, DIP_SHARE * (stop - joined[-1][0])) if joined and sample.envelope else 0
+        if joined and start - joined[-1][1] < max(PAUSE_S * sample.rate, dip):
             start = joined.pop()[0]
         joined.append((start, stop))
     if sample.envelope:

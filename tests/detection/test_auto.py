@@ -82,3 +82,42 @@ def test_any_chunking(cuts):
     detector = settings.start()
     pieces = [detector.push(block) for block in np.split(signal, sorted(cuts), axis=1)]
     np.testing.assert_array_equal(np.concatenate(pieces), settings.start().push(signal))
+
+
+TURNS = [(5 + 8 * turn, 8 + 8 * turn) for turn in range(6)]
+
+
+@pytest.mark.parametrize(("rate", "channels"), [(200, 8), (1000, 1)])
+def test_rest_that_settles_higher_after_the_first_gesture(rate, channels):
+    samples = bursts(54, TURNS, rate, 4, channels)
+    samples[5 * rate :] *= 2.2
+    np.testing.assert_allclose(found(samples, rate), TURNS, atol=0.06)
+
+
+def test_a_long_hold_among_gestures_on_a_raised_rest():
+    active = [*TURNS, (53, 78), (83, 86)]
+    samples = bursts(92, active, 200, 5, 4)
+    samples[1000:] *= 2.2
+    np.testing.assert_allclose(found(samples, 200), active, atol=0.06)
+
+
+def test_an_envelope_whose_offset_changes_on_one_channel():
+    samples = envelope_of(bursts(54, TURNS, 200, channels=3), 200)
+    samples[:6000, 0] += 40
+    spans = found(samples, 200)
+    np.testing.assert_allclose([start for start, _ in spans], [start for start, _ in TURNS], atol=0.1)
+    np.testing.assert_allclose([stop for _, stop in spans], [stop for _, stop in TURNS], atol=0.4)
+
+
+@pytest.mark.parametrize("envelope", [False, True])
+@pytest.mark.parametrize(("gain", "pushes"), [(3, []), (20, []), (20, TURNS[1:]), (4, [(20, 23)])])
+def test_a_long_hold_is_no_new_rest_even_with_pushes_in_it(gain, pushes, envelope):
+    samples = bursts(80, pushes, 500, 3)
+    samples[2500:27_500] *= gain
+    spans = found(envelope_of(samples, 500) if envelope else samples, 500)
+    np.testing.assert_allclose(spans, [(5, 55)], atol=0.4)
+
+
+def test_an_envelopes_dip_joins_a_slow_movement_but_not_a_double_tap():
+    spans = found(envelope_of(bursts(12, [(2, 3.5), (3.9, 5.4), (8, 8.15), (8.6, 8.75)], 500), 500), 500)
+    np.testing.assert_allclose([start for start, _ in spans], [2, 8, 8.6], atol=0.05)
