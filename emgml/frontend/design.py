@@ -107,5 +107,7 @@ def _without_hum(signal: Floats, notches: list[Floats]) -> Floats:
 
 def _baseline(signals: Sequence[Floats]) -> Floats:
     """An envelope's zero: a little under its lowest level, so that a calmer arm still reads above it."""
-    lowest, low = np.percentile(np.concatenate(signals), [0.5, 25], axis=0)
-    return lowest - (low - lowest) / 2
+    lowest, floor, low, high = np.percentile(np.concatenate(signals), [0.5, 3, 25, 95], axis=0)
+    # Where the muscle is active most of the time, the lower quartile lies in a hold, and says nothing of rest's spread.
+    spread = np.where(low - lowest > (high - lowest) / 8, np.minimum(low - lowest, 6 * (floor - lowest)), low - lowest)
+    return lowest - spread / 2

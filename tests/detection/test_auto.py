@@ -121,3 +121,11 @@ def test_a_long_hold_is_no_new_rest_even_with_pushes_in_it(gain, pushes, envelop
 def test_an_envelopes_dip_joins_a_slow_movement_but_not_a_double_tap():
     spans = found(envelope_of(bursts(12, [(2, 3.5), (3.9, 5.4), (8, 8.15), (8.6, 8.75)], 500), 500), 500)
     np.testing.assert_allclose([start for start, _ in spans], [2, 8, 8.6], atol=0.05)
+
+
+def test_a_mostly_active_envelope_keeps_its_weaker_hold():
+    active = [(1, 9), (10, 18), (19, 27)]
+    samples = bursts(28, active, 500, 10)
+    samples[500:4500] *= 3
+    samples[9500:13_500] *= 3
+    np.testing.assert_allclose(found(envelope_of(samples, 500), 500), active, atol=0.2)
