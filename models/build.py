@@ -14,6 +14,7 @@ import numpy as np
 import emgml
 from emgml.analysis.evaluation import assess
 from emgml.datasets import load
+from emgml.datasets.entry import Entry
 from emgml.model.starter import Pool
 from emgml.sources.simulator import simulate
 
@@ -28,32 +29,52 @@ def demo() -> emgml.Model:
     return replace(model, _memory=model._memory.thinned(REMEMBERED))
 
 
-def first_sittings(root: Path | None) -> dict[str, list]:
+def sittings_of(root: Path | None) -> dict[str, list[list[Entry]]]:
     dataset = load("myo-readings", root)
-    return {person: [each for each in dataset.entries(person) if each.sitting == 1] for person in dataset.people}
+    entries = {person: dataset.entries(person) for person in dataset.people}
+    return {
+        person: [[each for each in own if each.sitting == number] for number in sorted({each.sitting for each in own})]
+        for person, own in entries.items()
+    }
 
 
-def pool_of(sittings: dict[str, list]) -> Pool:
-    first = next(person for person in (*CLEAR, *sittings) if person in sittings)
-    people = [[each.recording for each in sittings[person]] for person in dict.fromkeys([first, *sittings])]
-    return Pool.of(people, people[0])
+def pool_of(people: dict[str, list[list[Entry]]]) -> Pool:
+    first = next(person for person in (*CLEAR, *people) if person in people)
+    sittings = [sitting for person in dict.fromkeys([first, *people]) for sitting in people[person]]
+    recordings = [[each.recording for each in sitting] for sitting in sittings]
+    return Pool.of(recordings, recordings[0])
 
 
-def score(sittings: dict[str, list]) -> None:
-    """Each left-out person gives their first repetition of each gesture, and is scored on the rest."""
+def scores(starter: emgml.Model, sitting: list[Entry]) -> dict[str, float | None]:
+    """Each way of starting, scored on the repetitions that it has not seen."""
+
+    def repetitions(first: int, last: int = 99) -> list[emgml.Recording]:
+        return [each.recording for each in sitting if first <= each.repetition <= last]
+
+    def unlabelled(count: int) -> emgml.Model:
+        return starter.adapt([replace(each, spans=()) for each in repetitions(1, count)])
+
+    ways = {
+        "as it is": (starter, 1),
+        "after one unlabelled repetition": (unlabelled(1), 1),
+        "after three unlabelled repetitions": (unlabelled(3), 3),
+        "after one labelled repetition": (starter.adapt(repetitions(1, 1)), 1),
+        "that repetition alone": (emgml.train(repetitions(1, 1)), 1),
+    }
+    return {name: assess(model, repetitions(seen + 1)).accuracy for name, (model, seen) in ways.items()}
+
+
+def score(people: dict[str, list[list[Entry]]]) -> None:
     rows = []
     for fold in range(FOLDS):
-        left_out = list(sittings)[fold::FOLDS]
-        starter = pool_of({person: each for person, each in sittings.items() if person not in left_out}).starter()
+        left_out = list(people)[fold::FOLDS]
+        starter = pool_of({person: each for person, each in people.items() if person not in left_out}).starter()
         for person in left_out:
-            given = [each.recording for each in sittings[person] if each.repetition == 1]
-            test = [each.recording for each in sittings[person] if each.repetition > 1]
-            unlabelled = [replace(each, spans=()) for each in given]
-            models = (starter, starter.adapt(unlabelled), starter.adapt(given), emgml.train(given))
-            rows.append([assess(each, test).accuracy for each in models])
-            print(person, np.round(rows[-1], 1), flush=True)
-    names = ("as it is", "after unlabelled use", "with one labelled repetition", "that repetition alone")
-    for name, column in zip(names, np.transpose(rows), strict=True):
+            for sitting in people[person]:
+                rows.append(scores(starter, sitting))
+                print(person, np.round(list(rows[-1].values()), 1), flush=True)
+    for name in rows[0]:
+        column = np.array([row[name] for row in rows])
         print(f"{name}: mean {column.mean():.1f}%, from {column.min():.0f} to {column.max():.0f}")
 
 
@@ -65,9 +86,9 @@ def main() -> None:
     given = parser.parse_args()
     warnings.simplefilter("ignore", emgml.EmgmlWarning)
     if given.score:
-        score(first_sittings(given.root))
+        score(sittings_of(given.root))
     else:
-        model = demo() if given.name == "demo" else pool_of(first_sittings(given.root)).starter()
+        model = demo() if given.name == "demo" else pool_of(sittings_of(given.root)).starter()
         model.save(Path(__file__).with_name(f"{given.name}.emgml"))
 
 

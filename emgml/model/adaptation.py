@@ -8,6 +8,7 @@ import numpy as np
 from emgml.classifiers.arithmetic import fast_squared_distances
 from emgml.classifiers.examples import Examples, group_means
 from emgml.errors import EmgmlError, warn
+from emgml.features.amplitude import LOG_FLOOR
 from emgml.frontend.guard import learn_limits
 from emgml.model import checks
 from emgml.model.alignment import UNLABELLED
@@ -15,8 +16,10 @@ from emgml.model.judge import fit_judge
 from emgml.model.lessons import make_course
 from emgml.model.matching import match
 from emgml.model.model import Model
+from emgml.model.movements import STEP_S
 from emgml.model.pipeline import Pipeline
-from emgml.model.placement import Atlas, class_means, turns
+from emgml.model.placement import Atlas, class_means, reorderings, turns
+from emgml.model.population import Population
 from emgml.model.training import MOST_EXAMPLES, require_every_class, warn_of_overlaps
 from emgml.model.tuning import starting_rule
 from emgml.recording import MAX_CLASSES, REST, Floats, Indices, Recording, rest_number
@@ -96,15 +99,25 @@ def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
 
 def _guesses(model: Model, atlas: Atlas, recordings: list[Recording]) -> Iterator[tuple[Pipeline, Floats, Indices]]:
     """A turn of the ring, with the windows and their likely classes under it; the likeliest turn first."""
-    candidates, probes = turns(model._pipeline), _probes(model._pipeline, recordings)
-    tables = [_table(each, recordings) for each in probes]
-    if model._pooled:
-        turn, classes = match(atlas, tables, probes[0].framing.step / probes[0].framing.rate)
-        yield candidates[turn], tables[turn], classes
+    if model._pooled and REST in model.labels:
+        yield _stranger_guess(model, atlas, recordings)
         return
+    candidates = turns(model._pipeline)
+    tables = [_table(each, recordings) for each in _probes(model._pipeline, recordings)]
     for turn in dict.fromkeys([_best_turn([atlas.settle(each)[1] for each in tables]), 0]):
         table, framing = _table(candidates[turn], recordings), candidates[turn].framing
         yield candidates[turn], table, atlas.guess(table, framing.step / framing.rate)
+
+
+def _stranger_guess(model: Model, atlas: Atlas, recordings: list[Recording]) -> tuple[Pipeline, Floats, Indices]:
+    pipeline, orders = model._pipeline, reorderings(model._pipeline)
+    recipe = replace(pipeline.recipe, step_ms=1000 * STEP_S)
+    table = _table(replace(pipeline, recipe=recipe), recordings)
+    amplitudes = _table(replace(pipeline, recipe=replace(recipe, features=("mav",))), recordings)
+    logs = np.log(amplitudes + LOG_FLOOR * pipeline.gate.noise)
+    turn, classes = match(Population.of(model._memory, orders), table, logs, orders, rest_number(model.labels))
+    table = table[:, orders[turn]]
+    return turns(pipeline)[turn], table, atlas.distinct(table, classes, STEP_S)
 
 
 def _refitted(model: Model, fresh: Examples, atlas: Atlas, shift: bool) -> Model:

@@ -1,68 +1,96 @@
-"""Name a stranger's unlabelled movements: find them in the person's own signal first, then match them to the classes.
+"""Name a stranger's unlabelled movements: group them in the person's own signal first, then match groups to classes.
 
-Other people's class means lie too far off to judge single windows by, but one person's movements form tight clusters.
+Other people's class means lie too far off to judge single windows by, but a whole set of gestures fits in one way.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
-from scipy.ndimage import uniform_filter1d
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import pdist
 
 from emgml.classifiers.arithmetic import fast_squared_distances
-from emgml.classifiers.examples import Scaling, group_means
-from emgml.model.placement import SHIFT_PRICE, Atlas
+from emgml.classifiers.examples import group_means
+from emgml.model.alignment import UNLABELLED
+from emgml.model.movements import STEP_S, find_active, find_holds
+from emgml.model.population import Population
 from emgml.recording import Floats, Indices
 
-CONTEXT_S = 0.7
-AXES = 10
-CLUSTERS_FOR_A_CLASS = 2
-MOST_LINKED = 600
-ROUNDS = 4
-# A small cluster is more often a transition than a gesture, so it pays this much to stand for a class.
-SMALLNESS_PRICE = 3.0
+SPARE_GROUPS = 3
+# Prices are in the units of `Population.costs`. This one is for each second held far from its class's other holds.
+STRAY_PRICE = 10.0
+STRAY_DISTANCE = 8.0
+# Two repetitions of one gesture seldom lie further apart than this share of the usual squared distance from rest.
+TWIN_DISTANCE = 0.25
+TWIN_PRICE = 2000.0
 
 
-def match(atlas: Atlas, tables: Sequence[Floats], step_s: float) -> tuple[int, Indices]:
-    """The best turn, and each window's class. `tables` holds the same windows, in time order, under each turn."""
-    clusters = _clusters(tables[0], CLUSTERS_FOR_A_CLASS * len(atlas.means), max(1, round(CONTEXT_S / step_s)))
-    sizes = np.bincount(clusters).astype(float)
-    centres = atlas.means @ atlas.projection
-    fits = [
-        _assigned(group_means(each, clusters, np.ones(len(each))) @ atlas.projection, sizes, centres) for each in tables
+@dataclass(frozen=True)
+class _Use:
+    """The mean features at rest and in each hold, and each hold's length."""
+
+    resting: Floats
+    holds: Floats
+    seconds: Floats
+
+
+def match(
+    population: Population, table: Floats, logs: Floats, reorderings: list[Indices], rest: int
+) -> tuple[int, Indices]:
+    """The best turn, and each window's class. The windows are STEP_S apart, with log amplitudes in `logs`."""
+    active = find_active(logs)
+    holds = find_holds(active, table @ population.whitening)
+    classes = np.full(len(table), UNLABELLED)
+    if len(holds) < 2 or active.all():
+        return 0, classes
+    seconds = STEP_S * np.array([hold.stop - hold.start for hold in holds])
+    use = _Use(table[~active].mean(axis=0), np.array([table[hold].mean(axis=0) for hold in holds]), seconds)
+    namings = [
+        (turn, _naming(population, use, groups, order, rest))
+        for groups in _groupings(use.holds @ population.whitening, len(population.means) - 1 + SPARE_GROUPS)
+        for turn, order in enumerate(reorderings)
     ]
-    turn = int(np.argmin([misfit for misfit, _ in fits]))
-    return turn, atlas.distinct(tables[turn], fits[turn][1][clusters], step_s)
+    turn, names = min(namings, key=lambda each: _cost(population, use, each[1], reorderings[each[0]], rest))
+    classes[~active] = rest
+    for hold, name in zip(holds, names, strict=True):
+        classes[hold] = name
+    return turn, classes
 
 
-def _clusters(table: Floats, count: int, context: int) -> Indices:
-    """What changes from one moment to the next is noise, so it is whitened away before the clustering."""
-    scaled = Scaling.of(table)(table)
-    changes = scaled - np.roll(scaled, max(1, context // 2), axis=0)
-    variances, axes = np.linalg.eigh(changes.T @ changes / len(changes) / 2)
-    places = uniform_filter1d(scaled, context, axis=0) @ (axes / np.sqrt(variances + 0.1))
-    places = places @ np.linalg.eigh(places.T @ places)[1][:, -AXES:]
-    some = places[:: -(-len(places) // MOST_LINKED)]
-    linked = fcluster(linkage(some, "ward"), count, "maxclust") - 1 if len(some) > 1 else np.zeros(1, np.int64)
-    nearest = fast_squared_distances(places, group_means(some, linked, np.ones(len(some)))).argmin(axis=1)
-    return np.unique(nearest, return_inverse=True)[1]
+def _groupings(places: Floats, most: int) -> Iterator[Indices]:
+    tree = linkage(places, "ward")
+    for count in range(1, min(most, len(places)) + 1):
+        yield fcluster(tree, count, "maxclust") - 1
 
 
-def _assigned(places: Floats, sizes: Floats, centres: Floats) -> tuple[float, Indices]:
-    """Every class takes one cluster, and the other clusters go to their nearest class."""
-    shift = np.average(places, axis=0, weights=sizes) - centres.mean(axis=0)
-    for _ in range(ROUNDS):
-        distances = np.sqrt(fast_squared_distances(places - shift, centres))
-        classes = distances.argmin(axis=1)
-        costs = (
-            1.5 * distances
-            - distances.min(axis=1, keepdims=True)
-            + SMALLNESS_PRICE / np.sqrt(sizes / sizes.mean())[:, None]
-        )
-        taken, by = linear_sum_assignment(costs)
-        classes[taken] = by
-        present, groups = np.unique(classes, return_inverse=True)
-        errors = group_means(places, groups, sizes) - centres[present]
-        shift = errors.mean(axis=0)
-    return float(np.linalg.norm(errors - shift, axis=1).mean() + SHIFT_PRICE * np.linalg.norm(shift)), classes
+def _naming(population: Population, use: _Use, groups: Indices, order: Indices, rest: int) -> Indices:
+    """Each hold's class. Every gesture takes one group at most, and a group left over joins its nearest, or rest."""
+    gestures = np.delete(np.arange(len(population.means)), rest)
+    means = np.vstack([use.resting, group_means(use.holds, groups, use.seconds)])
+    turned = means[:, order]
+    typical = np.average(turned[1:], axis=0, weights=np.sqrt(np.bincount(groups, use.seconds)))
+    shift = (turned[0] + len(gestures) * typical) / len(population.means) - population.means.mean(axis=0)
+    for _ in range(2):
+        taken, by = linear_sum_assignment(population.costs(turned[1:] - shift)[:, gestures])
+        named, names = np.r_[0, taken + 1], np.r_[rest, gestures[by]]
+        shift = (turned[named] - population.means[names]).mean(axis=0)
+    places = means @ population.whitening
+    return names[fast_squared_distances(places[1:], places[named]).argmin(axis=1)][groups]
+
+
+def _cost(population: Population, use: _Use, names: Indices, order: Indices, rest: int) -> float:
+    """How unlike other people's these classes are, how scattered each one is, and how alike any two are."""
+    present, members = np.unique(np.r_[rest, names], return_inverse=True)
+    weights = np.r_[1.0, np.where(names == rest, 0, use.seconds)]
+    means = group_means(np.vstack([use.resting, use.holds]), members, weights)
+    turned = means[:, order]
+    costs = population.costs(turned - (turned - population.means[present]).mean(axis=0))
+    unlike_others = costs[np.arange(len(present)), present].sum()
+
+    places, holds = means @ population.whitening, use.holds @ population.whitening
+    straying = use.seconds @ np.log1p(((holds - places[members[1:]]) ** 2).sum(axis=1) / STRAY_DISTANCE)
+    reach = np.average(((holds - places[members[0]]) ** 2).sum(axis=1), weights=use.seconds)
+    twins = np.maximum(0, 1 - pdist(places[present != rest], "sqeuclidean") / (TWIN_DISTANCE * reach)).sum()
+    return float(unlike_others + STRAY_PRICE * straying + TWIN_PRICE * twins)

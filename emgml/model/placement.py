@@ -9,6 +9,8 @@ from scipy.ndimage import uniform_filter1d
 from emgml.classifiers.arithmetic import fast_squared_distances, softmax
 from emgml.classifiers.discriminant import Scatter
 from emgml.classifiers.examples import STEADY, Examples, group_means
+from emgml.features.registry import FeatureSet
+from emgml.frontend.windows import Windows
 from emgml.model.alignment import UNLABELLED
 from emgml.model.pipeline import Pipeline
 from emgml.recording import Floats, Indices
@@ -35,6 +37,19 @@ def turns(pipeline: Pipeline) -> list[Pipeline]:
     moves = [np.roll(side, step) for side in (places, places[::-1]) for step in range(len(places))]
     fronts = [replace(front_end, order=front_end.order[move], baseline=front_end.baseline[move]) for move in moves]
     return [replace(pipeline, front_end=each) for each in fronts]
+
+
+def reorderings(pipeline: Pipeline) -> list[Indices]:
+    """For each turn of the ring, where each of its columns stands among the unturned ones. The noise must be even."""
+    framing, noise = pipeline.framing, pipeline.gate.noise
+    samples = noise[:, None] * np.random.default_rng(0).normal(0, 9, (len(noise), 3 * framing.length))
+    starts = framing.length * np.arange(3, dtype=np.int64)
+    features, by_input = FeatureSet(pipeline.recipe.features), samples[np.argsort(pipeline.front_end.order)]
+    tables = [
+        features(Windows(by_input[each.front_end.order], starts, framing.length, framing.rate, noise))
+        for each in turns(pipeline)
+    ]
+    return [np.abs(table[:, :, None] - tables[0][:, None]).sum(axis=0).argmin(axis=1) for table in tables]
 
 
 @dataclass(frozen=True)
