@@ -19,6 +19,8 @@ REST = "rest"
 MAX_CHANNELS = 256
 MAX_CLASSES = 256
 MAX_RATE = 192_000
+# A rate worked out from a time column is about this exact.
+RATE_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)

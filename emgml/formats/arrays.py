@@ -9,10 +9,10 @@ import numpy as np
 from emgml.errors import EmgmlError, warn
 from emgml.formats.chunks import Labeller
 from emgml.formats.columns import LABELS_FROM_PATH, Columns, Roles, assign_roles
-from emgml.formats.request import CLOCK_TOLERANCE, Request
+from emgml.formats.request import Request
 from emgml.formats.rows import Damage
 from emgml.formats.timing import rate_from_times
-from emgml.recording import MAX_CHANNELS, MAX_RATE, Origin, Recording, Span
+from emgml.recording import MAX_CHANNELS, MAX_RATE, RATE_TOLERANCE, Origin, Recording, Span
 
 VALUES_AT_ONCE = 250_000
 MAX_UNPACKED_BYTES = 2 << 30
@@ -143,7 +143,7 @@ def rate_of_stamps(stamps: np.ndarray, heading: str, request: Request, name: str
             raise
         return None
     expected = request.expected
-    return expected.rate if expected and abs(rate / expected.rate - 1) <= CLOCK_TOLERANCE else rate
+    return expected.rate if expected and abs(rate / expected.rate - 1) <= RATE_TOLERANCE else rate
 
 
 def rises(values: np.ndarray) -> bool:

@@ -6,11 +6,11 @@ from emgml.errors import EmgmlError, warn
 from emgml.formats.cells import number
 from emgml.formats.chunks import Labeller
 from emgml.formats.columns import assign_roles
-from emgml.formats.request import CLOCK_TOLERANCE, Request
+from emgml.formats.request import Request
 from emgml.formats.rows import RowParser, Rows
 from emgml.formats.sniff import NoTableError, Shape
 from emgml.formats.timing import rate_from_times
-from emgml.recording import MAX_RATE, Origin, Recording
+from emgml.recording import MAX_RATE, RATE_TOLERANCE, Origin, Recording
 
 RATE_TO_BE_MEASURED = 1.0
 
@@ -97,7 +97,7 @@ class Body:
         usual = [expected.rate if expected else None, title_rate, *(export.usual_rates if export else ())]
         if measured is None:
             return title_rate
-        return next((rate for rate in usual if rate and abs(measured / rate - 1) <= CLOCK_TOLERANCE), measured)
+        return next((rate for rate in usual if rate and abs(measured / rate - 1) <= RATE_TOLERANCE), measured)
 
     def _export_rate(self) -> float | None:
         export = self._shape.export

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from emgml.errors import EmgmlError, warn
-from emgml.recording import Layout, checked_rate
+from emgml.recording import RATE_TOLERANCE, Layout, checked_rate
 
 Column = str | int
-CLOCK_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Request:
     def settle_rate(self, stated: float | None, name: str) -> float:
         """The user's word comes first, then the file's, then the model's."""
         if self.rate is not None:
-            if stated is not None and abs(stated / self.rate - 1) > CLOCK_TOLERANCE:
+            if stated is not None and abs(stated / self.rate - 1) > RATE_TOLERANCE:
                 warn(f"{name} gives its rate as {stated:g} Hz, but is read at {self.rate:g} Hz, as --rate asks.")
             return self.rate
         if stated is not None:

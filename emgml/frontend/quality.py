@@ -69,6 +69,14 @@ class SignalWatch:
                 "were coming off, so no gesture is announced while that lasts. Press it down or replace it."
             )
 
+    def report_unfamiliar(self) -> None:
+        """Many movements go unnamed. A failing electrode explains that too, and has had its own warning."""
+        if not any(fault.startswith("failing") for fault in self._reported) and self._is_news("unfamiliar"):
+            warn(
+                "Many recent movements were unlike every taught gesture, so they were not announced. If the electrodes "
+                "have been put on again, record each gesture once and run `emgml adapt`. Or raise --sensitivity."
+            )
+
     def _report(self, fault: Fault) -> None:
         if self._reference not in (fault.channel, fault.detail) and self._is_news(f"{fault.problem} {fault.channel}"):
             warn(str(fault))

@@ -9,10 +9,8 @@ from emgml.errors import EmgmlError, warn
 from emgml.formats.cells import Spellings
 from emgml.frontend.conditioner import FrontEnd
 from emgml.frontend.quality import count_missing, flat_channels, warn_of_flat, warn_of_missing
-from emgml.recording import MAX_CLASSES, REST, Recording
+from emgml.recording import MAX_CLASSES, RATE_TOLERANCE, REST, Recording
 
-# A rate worked out from a time column is about this exact.
-RATE_TOLERANCE = 0.03
 FLAT_STRETCH_S = 2.0
 
 

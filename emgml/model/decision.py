@@ -35,6 +35,8 @@ DISPUTED_PACE = 0.4
 # Electrodes drift over hours, so each gesture's border follows how remote it has been over this much holding.
 HABIT_S = 60.0
 LARGEST_HABIT = 4.0
+# The share of movements that went unnamed is a running mean over about this many.
+RECENT_MOVEMENTS = 10
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,12 @@ class Decider:
     def keep_habits_of(self, earlier: "Decider") -> None:
         """A break in the stream does not move the electrodes."""
         self._tallies[_HABIT] = earlier._tallies[_HABIT]
+        self._states["unnamed"] = earlier.unnamed
+
+    @property
+    def unnamed(self) -> float:
+        """The share of recent movements that were unlike every gesture."""
+        return float(self._states["unnamed"][0])
 
     @property
     def holding(self) -> Floats | None:
@@ -127,7 +135,7 @@ class Decider:
 
 
 _FIELDS = dict.fromkeys(("rate", "toll", "evidence_s", "switch_s", "release_s", "recovery_s", "border"), "f8")
-_FIELDS |= dict.fromkeys(("resting_s", "confidence", "level", "strength"), "f8")
+_FIELDS |= dict.fromkeys(("resting_s", "confidence", "level", "strength", "unnamed"), "f8")
 _FIELDS |= dict.fromkeys(("step", "length", "settled", "from_onset", "rest", "held", "last", "released", "began"), "i8")
 _STATE = np.dtype(list(_FIELDS.items()))
 _EVIDENCE, _BELIEF, _STEPS, _SHARE, _HABIT = range(5)
@@ -173,6 +181,8 @@ def _decide(
             released = held != NOTHING and (chosen != NOTHING or state.resting_s >= state.release_s)
 
         if released:
+            if held != unknown or chosen == NOTHING:
+                state.unnamed += ((held == unknown) - state.unnamed) / RECENT_MOVEMENTS
             if held != unknown:
                 _note(decisions[count], row, False, state)
                 count += 1

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from emgml.detection.gate import FLOOR, LEVEL, ONSET
+from emgml.errors import warn
 from emgml.frontend.guard import SOUND
 from emgml.frontend.quality import SignalWatch, warn_of_missing
 from emgml.model.decision import BEGAN, CLASS, CONFIDENCE, IS_GESTURE, STRENGTH, WINDOW, Decider
@@ -12,6 +13,10 @@ from emgml.model.events import Event, Status
 from emgml.model.model import Model, timing_of
 from emgml.model.pipeline import Stream
 from emgml.recording import Floats, as_samples, rest_number
+
+REPORT_S = 0.5
+# On real wrists, the share of unnamed movements stays under 0.15 until the electrodes are moved.
+MOSTLY_UNNAMED = 0.4
 
 
 class Recognizer:
@@ -24,13 +29,15 @@ class Recognizer:
         self._decimation = front_end.decimation
         self._channels = len(model.channels)
         self._watch = SignalWatch(front_end, model.channels)
-        self._seen = self._bridged = self._bridged_reported = 0
+        self._seen = self._bridged = self._bridged_reported = self._next_report = 0
         self._tracker: GainTracker | None = None
         # One silent window loads every kernel now, rather than in the middle of the first gesture.
         self._restart()
         self._advance(np.zeros((framing.length * front_end.decimation, self._channels)))
         self._tracker = GainTracker.of(model)
         self._restart()
+        if model._pooled:
+            warn("This is a starter model, fitted to nobody yet, so it will often be wrong. Run `emgml adapt` first.")
 
     def push(self, chunk: ArrayLike) -> list[Event]:
         """Take (n, channels) samples, for any n, and return the events that they settle."""
@@ -47,8 +54,8 @@ class Recognizer:
             start, self._seen = start + size, self._seen + size
             if tracker and self._seen % tracker.period == 0:
                 tracker.update()
-        if self._stream.conditioner.bridged and not self._bridged_reported:
-            self._report_bridged()
+        if self._seen >= self._next_report:
+            self._report()
         return events
 
     def interrupt(self) -> list[Event]:
@@ -65,6 +72,7 @@ class Recognizer:
         """The stream ended: release what is still held."""
         events = self.interrupt()
         self._report_bridged()
+        self._report()
         return events
 
     @property
@@ -124,6 +132,13 @@ class Recognizer:
             onset=self._origin + int(decision[BEGAN]) * self._decimation,
             strength=round(float(decision[STRENGTH]), 4) if decision[IS_GESTURE] else 0.0,
         )
+
+    def _report(self) -> None:
+        self._next_report = self._seen + round(REPORT_S * self._model.rate)
+        if not self._bridged_reported:
+            self._report_bridged()
+        if self._decider.unnamed > MOSTLY_UNNAMED:
+            self._watch.report_unfamiliar()
 
     def _report_bridged(self) -> None:
         total = self._bridged + self._stream.conditioner.bridged

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from emgml.errors import EmgmlError, warn
-from emgml.formats.request import CLOCK_TOLERANCE, Request
+from emgml.formats.request import Request
+from emgml.recording import RATE_TOLERANCE
 
 MEASURE_SECONDS = 0.9
 FIRST_CHECK_SECONDS, CHECK_SECONDS = 2.5, 10.0
@@ -66,7 +67,7 @@ def settled_rate(measured: float | None, usual: Sequence[float], name: str, virt
             )
         warn(f"The rate of {name} could not be measured, and is taken as {usual[0]:g} Hz. If it is not, pass --rate.")
         return usual[0]
-    for known, tolerance in ((usual, CLOCK_TOLERANCE), (_ROUND_RATES, 0.01)):
+    for known, tolerance in ((usual, RATE_TOLERANCE), (_ROUND_RATES, 0.01)):
         nearest = min(known, key=lambda rate: abs(math.log(measured / rate)), default=math.inf)
         if abs(measured / nearest - 1) <= tolerance:
             return float(nearest)

@@ -1,6 +1,7 @@
 """What the live loop does beyond naming each contraction."""
 
 import json
+import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,9 @@ import pytest
 from signals import announced, events_of, save_csv
 
 import emgml
-from emgml import Recording, Span
+from emgml import EmgmlWarning, Recording, Span
+from emgml.model.decision import IS_GESTURE, Decider, DecisionRule, Timing
+from emgml.model.pipeline import Frames
 from emgml.sources.simulator import Simulator, simulate
 
 RATE = 500
@@ -93,6 +96,27 @@ def test_slow_drift_is_followed_across_breaks_though_the_same_change_at_once_is_
         said = [event.label for event in recognizer.push(samples) + recognizer.interrupt() if event.kind == "gesture"]
     assert said == ["fist"] * 12
     assert len(announced(steady_model, Recording(samples, RATE))) < 6
+
+
+def test_many_unnamed_movements_bring_one_warning_to_adapt(steady_model):
+    other = np.array([20, 3, 20, 3])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        now_and_then = steady([REST, FIST, REST, OPEN, REST, FIST, REST, other] * 5)
+        assert announced(steady_model, Recording(now_and_then, RATE)) == ["fist", "open", "fist"] * 5
+    with pytest.warns(EmgmlWarning, match="emgml adapt") as caught:
+        assert announced(steady_model, Recording(steady([REST, other] * 12), RATE)) == []
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize(("belief", "kinds"), [(0.9, [1]), (0.1, [1, 0, 1])])
+def test_a_dip_that_closes_the_gate_ends_a_hold_only_if_the_classifier_agrees(belief, kinds):
+    dip = (np.arange(120) >= 40) & (np.arange(120) < 52)  # 0.3 s, against a release time of 0.2 s
+    fist = np.where(dip, belief, 1.0)
+    gate = np.c_[np.full(120, 10.0), np.ones(120), np.where(dip, -1, 0)]
+    frames = Frames(200 + 25 * np.arange(120), np.zeros((120, 1)), gate, np.full(120, -1))
+    decider = Decider(DecisionRule(np.array([0, 1]), np.array([1.0, 10.0])), Timing(1000, 25, 200), rest=0)
+    assert decider.push(frames, np.c_[1 - fist, fist], np.zeros(120))[:, IS_GESTURE].tolist() == kinds
 
 
 def test_following_the_gains_does_not_depend_on_chunking(steady_model):

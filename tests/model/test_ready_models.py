@@ -43,6 +43,28 @@ def test_rest_or_one_gesture_leaves_a_starter_alone(pool, gestures):
         assert starter.adapt(Recording(person(9, 6, gestures=gestures).samples, RATE)) is starter
 
 
+def test_a_starter_in_live_use_says_to_adapt_it(pool):
+    with pytest.warns(EmgmlWarning, match="emgml adapt"):
+        pool.starter().recognizer()
+
+
+def test_unlabelled_gestures_with_no_rest_between_some_are_told_apart(pool):
+    given = person(9, 2)
+    kept = [span for at, span in enumerate(given.spans) if at not in (2, 10)]
+    adapted = pool.starter().adapt(Recording(np.concatenate([given.samples[s.start : s.stop] for s in kept]), RATE))
+    assert announced(adapted, person(9, 2, seed=1)) == GESTURES * 2
+
+
+@pytest.mark.parametrize(("length", "flat"), [(45, 0), (65, 0), (200, 0), (200, 4000)])
+def test_a_brief_or_mostly_flat_signal_leaves_a_starter_alone(pool, length, flat):
+    samples = np.vstack([person(9, 1).samples[:length], np.zeros((flat, 6))])
+    starter = pool.starter()
+    with pytest.warns(EmgmlWarning) as caught:
+        assert starter.adapt(Recording(samples, RATE)) is starter
+    assert "too few" in str(caught[-1].message)
+    assert all(each.category is EmgmlWarning for each in caught)
+
+
 def test_a_starter_holds_no_window_of_anyones(pool):
     theirs = {row.tobytes() for each in pool.people for row in np.sort(each.table).round(3)}
     assert not theirs & {row.tobytes() for row in np.sort(pool.starter()._memory.table).round(3)}
