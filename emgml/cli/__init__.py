@@ -3,11 +3,16 @@
 Every module here is imported for `emgml --help`, so each imports NumPy, rich and the rest only inside its functions.
 """
 
+import gc
 from collections.abc import Sequence
+
+# Importing numba makes so many lasting objects that collecting at the usual pace takes a tenth of the start-up.
+OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, then exit with its status."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     from emgml.cli.app import app
     from emgml.cli.console import plain_reporting
 
