@@ -1,4 +1,4 @@
-"""How far onsets and offsets stray as white noise is added, after Bahadur et al. (2018)."""
+"""How far onsets and offsets stray as white noise is added, after Bahadur and Rehman (2018)."""
 
 import math
 from collections.abc import Sequence
