@@ -33,7 +33,8 @@ def test_a_pipeline_can_be_searched(name, request):
         estimators.DistanceClassifier(),
     ]
 )
-def test_scikit_learns_own_checks(estimator, check):
+def test_scikit_learns_own_checks(estimator, check, monkeypatch):
+    monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # or the array API check skips itself
     check(estimator)
 
 
