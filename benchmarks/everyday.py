@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from everyday_ablations import ABLATIONS
 from everyday_scoring import Score, mean, score_chores, score_streams
-from everyday_tasks import TASKS, Stream, Task, Trial
+from everyday_tasks import TASKS, Stream, Task, Trial, seed_of
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
@@ -30,6 +30,15 @@ def people_of(task: str, root: Path | None = None) -> list[str]:
     """The people whom every set of the task holds."""
     first, *others = (datasets.load(name, root).people for name in TASKS[task].sets)
     return [person for person in first if all(person in each for each in others)]
+
+
+def trials_of(task: str, person: str, root: Path | None = None) -> list[Trial]:
+    chosen = TASKS[task]
+    entries = [datasets.load(name, root).entries(person) for name in chosen.sets]
+    if chosen.borrowed:
+        others = datasets.load(chosen.borrowed, root)
+        entries.append(others.entries(others.people[seed_of(entries[0]) % len(others.people)]))
+    return chosen.trials(*entries)
 
 
 def listen(model: Model, stream: Stream, quick: bool) -> list[Event]:
@@ -52,7 +61,7 @@ def run(task: str, person: str, without: Sequence[str] = (), *, root: Path | Non
     chosen, scores = TASKS[task], []
     with threadpool_limits(1), warnings.catch_warnings():  # one thread, so that --jobs cannot change a sum's order
         warnings.simplefilter("ignore", emgml.EmgmlWarning)
-        for trial in chosen.trials(*(datasets.load(name, root).entries(person) for name in chosen.sets)):
+        for trial in trials_of(task, person, root):
             model = emgml.train(trial.train, ring=chosen.ring)
             if trial.refresh:
                 model = model.adapt(trial.refresh)

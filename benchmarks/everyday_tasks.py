@@ -1,5 +1,6 @@
 """What each everyday task trains on, and which streams it then hears. everyday.py runs them."""
 
+import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,6 +23,9 @@ FADE_S = 0.04
 SETTLING_S = 1.25
 SPAN_END_S = 0.3
 SPARE_S = 0.4
+CHORE_HEARD_S = 60
+BRIEF_S = 1.0
+HOLD_S, PAUSE_S, RISE_S = 2.0, 1.5, 0.1
 
 Stream = Sequence[Recording]  # heard end to end, by one recognizer
 
@@ -38,13 +42,21 @@ class Trial:
 
 @dataclass(frozen=True)
 class Task:
-    """`trials` takes one person's entries from each of `sets`. Without `holds`, a label covers its whole recording."""
+    """`trials` takes one person's entries from each of `sets`, and then somebody else's from the `borrowed` set.
+
+    Without `holds`, a label covers its whole recording.
+    """
 
     sets: tuple[str, ...]
     trials: Callable[..., list[Trial]]
     ring: bool = True
     holds: bool = True
     quick: bool = False
+    borrowed: str = ""
+
+
+def seed_of(entries: Sequence[Entry]) -> int:
+    return zlib.crc32(entries[0].person.encode())
 
 
 def gesture_of(recording: Recording) -> str:
@@ -72,9 +84,15 @@ def joined(recordings: Iterable[Recording]) -> Recording:
     return Recording(np.concatenate([piece.samples for piece in pieces]), pieces[0].rate, spans)
 
 
-def wrist_files(entries: Sequence[Entry], split: str) -> dict[str, Recording]:
+def wrist_part(entries: Sequence[Entry], split: str, sitting: int) -> list[Entry]:
+    """A later sitting has no split of its own, so it is cut after its fourth repetition too."""
+    there = (each for each in entries if each.sitting == sitting)
+    return [each for each in there if split == (each.split if sitting == 1 else ("train", "test")[each.repetition > 4])]
+
+
+def wrist_files(entries: Sequence[Entry], split: str, sitting: int = 1) -> dict[str, Recording]:
     """That part of each gesture's file, unbroken, as a user would record it."""
-    pieces = (entry.recording for entry in entries if entry.split == split)
+    pieces = (entry.recording for entry in wrist_part(entries, split, sitting))
     files = (joined(file) for _, file in groupby(pieces, lambda piece: piece.origin.path))
     return {gesture_of(file): file for file in files}
 
@@ -83,9 +101,25 @@ def wrist_gestures(entries: Iterable[Entry]) -> list[Recording]:
     return [entry.recording for entry in entries if gesture_of(entry.recording) != REST]
 
 
-def wrist(entries: Sequence[Entry]) -> list[Trial]:
-    heard = wrist_gestures(entry for entry in entries if entry.split == "test")
-    return [Trial(list(wrist_files(entries, "train").values()), [mixed(heard)])]
+def wrist(entries: Sequence[Entry], sitting: int = 1) -> list[Trial]:
+    heard = wrist_gestures(wrist_part(entries, "test", sitting))
+    return [Trial(list(wrist_files(entries, "train", sitting).values()), [mixed(heard)])] if heard else []
+
+
+def wrist_after_chores(entries: Sequence[Entry], chores: Sequence[Entry]) -> list[Trial]:
+    """Semi-synthetic: a minute of each of another person's four chores comes first, and any event there is an error."""
+    minutes = [each.recording.samples[: round(CHORE_HEARD_S * each.recording.rate)] for each in chores[:4]]
+    busy = labelled(np.concatenate(minutes), chores[0].recording.rate, REST)
+    return [replace(trial, streams=[[busy, *trial.streams[0]]]) for trial in wrist(entries)]
+
+
+def wrist_untaught(entries: Sequence[Entry]) -> list[Trial]:
+    """Two of the seven gestures are left out of the teaching, and their whole files are heard as chores."""
+    train, test = wrist_files(entries, "train"), wrist_files(entries, "test")
+    left = np.random.default_rng(seed_of(entries)).choice([each for each in train if each != REST], 2, False).tolist()
+    heard = [each for each in wrist_gestures(wrist_part(entries, "test", 1)) if gesture_of(each) not in left]
+    untaught = [joined([train[each], test[each]]) for each in left]
+    return [Trial([file for each, file in train.items() if each not in left], [mixed(heard)], chores=untaught)]
 
 
 def wrist_next_day(entries: Sequence[Entry]) -> list[Trial]:
@@ -107,9 +141,10 @@ def opening(piece: Recording) -> Recording:
     return Recording(file.samples[:end], file.rate, spans)
 
 
-def two_channels(entries: Sequence[Entry]) -> list[Trial]:
+def two_channels(entries: Sequence[Entry], sitting: int = 1) -> list[Trial]:
     """The best channel for flexion and the best for extension stand in for a rig with two sensors."""
-    files = wrist_files(entries, "train")
+    if not (files := wrist_files(entries, "train", sitting)):
+        return []
 
     def strength(gesture: str) -> np.ndarray:
         file = files[gesture]
@@ -123,7 +158,7 @@ def two_channels(entries: Sequence[Entry]) -> list[Trial]:
         kept = (each for each in recordings if gesture_of(each) in EASY_WRIST)
         return [replace(each, samples=each.samples[:, columns], channels=()) for each in kept]
 
-    heard = narrowed(entry.recording for entry in entries if entry.split == "test")
+    heard = narrowed(entry.recording for entry in wrist_part(entries, "test", sitting))
     return [Trial(narrowed(files.values()), [mixed(heard)])]
 
 
@@ -148,6 +183,57 @@ def taps(entries: Sequence[Entry], tap_s: float, pause_s: float) -> list[Trial]:
         tap = fade * draw(gesture, gesture) + np.sqrt(1 - fade**2) * draw(gesture, REST)
         stream.append(labelled(tap, rate, gesture))
     return [Trial([train[gesture] for gesture in (REST, *EASY_WRIST)], [stream])]
+
+
+def middle(hold: Recording, seconds: float) -> np.ndarray:
+    length = round(seconds * hold.rate)
+    return hold.samples[max(0, (len(hold.samples) - length) // 2) :][:length]
+
+
+def spliced(holds: Sequence[Recording], rests: Sequence[Recording], seed: int) -> Stream:
+    """Semi-synthetic: the middle of each hold, cross-faded with the person's rest so that it has a start and an end."""
+    rate, rng = rests[0].rate, np.random.default_rng(seed)
+    rest = np.concatenate([middle(each, HOLD_S) for each in rests])
+    zero, lead = rest.mean(axis=0), round(PAUSE_S / 2 * rate)
+    rows = np.arange(-lead, round(HOLD_S * rate) + lead)
+    fade = np.clip(np.minimum(rows / rate, HOLD_S - rows / rate) / RISE_S, 0, 1)[:, None]
+    stream = [labelled(rest[: round(HOLD_S * rate)], rate, REST)]
+    for hold in mixed(holds):
+        active = np.take(middle(hold, HOLD_S), rows, axis=0, mode="wrap") - zero
+        quiet = np.take(rest, rows + rng.integers(len(rest)), axis=0, mode="wrap") - zero
+        samples = zero + fade * active + np.sqrt(1 - fade**2) * quiet
+        stream.append(Recording(samples, rate, [Span(lead, len(rows) - lead, gesture_of(hold))]))
+    return stream
+
+
+def holds_of(entries: Sequence[Entry], first: int, last: int, sittings: Iterable[int] = (1,)) -> list[Recording]:
+    return [each.recording for each in entries if each.sitting in sittings and first <= each.repetition <= last]
+
+
+def used(holds: Sequence[Recording], seed: int, kind: str = "") -> Stream:
+    """The combined motions of sstm if that is the `kind`, or else every other gesture."""
+    chosen = [
+        each for each in holds if gesture_of(each) != REST and gesture_of(each).startswith("combined") == bool(kind)
+    ]
+    return spliced(chosen, [each for each in holds if gesture_of(each) == REST], seed)
+
+
+def brief(entries: Sequence[Entry], later: int) -> list[Trial]:
+    """One second of each gesture is taught. Three repetitions from number `later` on are used."""
+    taught = (each for each in holds_of(entries, 1, 1) if not gesture_of(each).startswith("combined"))
+    train = [labelled(middle(each, BRIEF_S), each.rate, gesture_of(each)) for each in taught]
+    return [Trial(train, [used(holds_of(entries, later, later + 2), seed_of(entries))])]
+
+
+def combined(entries: Sequence[Entry]) -> list[Trial]:
+    """The single motions of sstm are taught, and its combined ones are heard as chores."""
+    train = [each for each in holds_of(entries, 1, 3) if not gesture_of(each).startswith("combined")]
+    untaught = joined(used(holds_of(entries, 4, 4), seed_of(entries), "combined"))
+    return [Trial(train, [used(holds_of(entries, 4, 5), seed_of(entries))], chores=[untaught])]
+
+
+def band_turned(entries: Sequence[Entry]) -> list[Trial]:
+    return [Trial(holds_of(entries, 1, 5), [used(holds_of(entries, 1, 2, range(2, 6)), seed_of(entries))])]
 
 
 def grips(entries: Sequence[Entry], day: int, posture: int = 1, first: int = 1, last: int = 99) -> list[Recording]:
@@ -214,4 +300,13 @@ TASKS = {
     "taps-1hz": Task(("myo-readings",), partial(taps, tap_s=0.3, pause_s=0.7), holds=False),
     "taps-2hz-quick": Task(("myo-readings",), partial(taps, tap_s=0.25, pause_s=0.25), holds=False, quick=True),
     "wrist-quick": Task(("myo-readings",), wrist, quick=True),
+    "wrist-again": Task(("myo-readings",), partial(wrist, sitting=2)),
+    "wrist-2ch-again": Task(("myo-readings",), partial(two_channels, sitting=2), ring=False),
+    "wrist-chores": Task(("myo-readings",), wrist_after_chores, borrowed="chores"),
+    "wrist-untaught": Task(("myo-readings",), wrist_untaught),
+    "brief-5": Task(("ciil",), partial(brief, later=2)),
+    "brief-8": Task(("sstm",), partial(brief, later=3)),
+    "brief-11": Task(("3dc",), partial(brief, later=5)),
+    "combined": Task(("sstm",), combined),
+    "band-turned": Task(("ciil",), band_turned),
 }

@@ -59,6 +59,11 @@ def khushaba(folder):
             write_table(folder / "EMG-S1" / f"{code}{trial}.csv", np.tile([10 * number + trial, -1.5e-5], (3, 1)))
 
 
+def sstm(folder):
+    for motion, trial in np.ndindex(22, 5):
+        write_table(folder / "data" / "sub1" / f"M{motion + 1}T{trial + 1}.csv", np.full((3, 8), 10 * motion + trial))
+
+
 def unibo(folder, sessions=((2, 1), (2, 2), (3, 1))):
     """Channel 1 counts the samples. Each grip, from the last, is five of 4 samples of rest and 6 of hold."""
     labels = 1.0 + np.tile(np.repeat([0, 1], [4, 6]), 25) * np.repeat([5, 4, 3, 2, 1], 50)

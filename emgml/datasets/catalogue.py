@@ -213,6 +213,23 @@ CARDS = (
         person=discrete.chores_person,
         read=_one_place(discrete.chores),
     ),
+    Card(
+        name="sstm",
+        summary="Single and combined forearm motions, held",
+        citation="Suguru55, SS-STM_for_MyoDatasets (GitHub repository)",
+        licence="Apache-2.0",
+        source="https://github.com/Suguru55/SS-STM_for_MyoDatasets",
+        commit="25c3b2c96fb85705dce483e3513124c1f17f2c17",
+        channels=8,
+        rate=200,
+        gestures=holds.SSTM_GESTURES,
+        split="repetitions 1-3 train and 4-5 test",
+        quirks="each file is one hold; values are the Myo's counts divided by 128; most motions have only a number",
+        ring=True,
+        within="data",
+        pattern="sub[0-9]*",
+        read=_one_place(holds.sstm),
+    ),
 )
 
 

@@ -14,6 +14,8 @@ THREE_DC_GESTURES = (
     *("power-grip", "open", "chuck-grip", "pinch-grip"),
 )
 CIIL_GESTURES = ("close", "open", REST, "extension", "flexion")
+# The repository names only its first two motions. The last 14 each combine two of the others.
+SSTM_GESTURES = (REST, "flexion", *(f"single-{n}" for n in range(3, 9)), *(f"combined-{n}" for n in range(9, 23)))
 KHUSHABA_GESTURES = {
     "T-T": "thumb",
     "I-I": "index",
@@ -61,6 +63,13 @@ def khushaba(folder: Path, rate: float) -> Iterator[Entry]:
         for code, gesture in KHUSHABA_GESTURES.items():
             held = _held(*read_table(folder / f"{code}{trial}.csv", 2), rate, gesture, unit="V")
             yield Entry(held, folder.name, 1, trial, "train" if trial <= 4 else "test")
+
+
+def sstm(folder: Path, rate: float) -> Iterator[Entry]:
+    for trial in range(1, 6):
+        for number, gesture in enumerate(SSTM_GESTURES, 1):
+            held = _held(*read_table(folder / f"M{number}T{trial}.csv", 8), rate, gesture)
+            yield Entry(held, folder.name, 1, trial, "train" if trial <= 3 else "test")
 
 
 def _held(samples: Floats, origin: Origin, rate: float, gesture: str, unit: str = "") -> Recording:

@@ -46,6 +46,13 @@ from emgml.errors import EmgmlError
             {14: ("index", 1, 4, "train"), 95: ("close", 1, 5, "test")},
         ),
         (
+            "sstm",
+            miniature.sstm,
+            (8, 200),
+            {"train": 66, "test": 44},
+            {2: ("rest", 1, 3, "train"), 13: ("flexion", 1, 4, "test"), 80: ("combined-9", 1, 1, "train")},
+        ),
+        (
             "disco",
             miniature.disco,
             (8, 200),
