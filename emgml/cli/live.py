@@ -11,6 +11,7 @@ import typer
 from emgml.cli import options
 from emgml.cli.console import stderr, tell
 from emgml.cli.listening import Axes, csv_printer, listen, pairs_of, printer
+from emgml.cli.teaching import keep_earlier
 from emgml.errors import EmgmlError
 
 if TYPE_CHECKING:
@@ -33,7 +34,12 @@ Wake = Annotated[
     ),
 ]
 Save = Annotated[
-    bool, typer.Option("--save", help="At the end, keep in the model what it has learnt, the pace and the sensitivity.")
+    bool,
+    typer.Option(
+        "--save",
+        help="At the end, keep in the model what it has learnt, the pace and the sensitivity. The earlier model is "
+        "kept as NAME-old1.",
+    ),
 ]
 
 
@@ -102,9 +108,12 @@ def live(
 
 
 def _saveable(path: Path) -> int:
-    """When the model's file was written."""
+    """When the model's file was written. One that could not be saved is refused now, not after the session."""
+    from emgml.formats.backups import check_replaceable
+
     if not path.is_file():
         raise EmgmlError(f"{path} ships with emgml, so --save cannot change it. Make your own with `emgml adapt`.")
+    check_replaceable(path)
     return path.stat().st_mtime_ns
 
 
@@ -113,6 +122,7 @@ def _save(model: "Model", path: Path, stamp: int) -> None:
 
     if path.exists() and path.stat().st_mtime_ns != stamp:
         raise EmgmlError(f"{path} was replaced while this ran, so it was left alone. Start live again to use it.")
+    keep_earlier(path)
     model.save(path)
     if parts_of(model).placement:
         tell(f"Saved {path}, with how the gestures have moved.")

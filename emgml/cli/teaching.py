@@ -1,12 +1,9 @@
 """The options of the commands that make a model."""
 
-import filecmp
-import shutil
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -92,15 +89,8 @@ def check_out(out: Path) -> None:
 
 
 def keep_earlier(out: Path) -> None:
-    """Copy the model that is about to be replaced to the first free backup name, unless a backup already holds it."""
-    if not out.is_file() or not out.stat().st_size:
-        return
-    names = (out.with_stem(f"{out.stem}-old{number}") for number in count(1))
-    backup = next(each for each in names if not each.exists() or filecmp.cmp(out, each, shallow=False))
-    try:
-        shutil.copy2(out, backup)
-    except OSError as error:
-        raise EmgmlError(
-            f"{out} exists, and could not be kept as {backup}: {error.strerror}. Give --out another name."
-        ) from error
-    tell(f"The earlier {out.name} is kept as {backup}.")
+    """Back up the model that is about to be replaced, and say where."""
+    from emgml.formats.backups import back_up
+
+    if backup := back_up(out):
+        tell(f"The earlier {out.name} is kept as {backup}.")

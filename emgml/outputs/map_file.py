@@ -2,11 +2,11 @@
 
 import shutil
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from emgml.errors import EmgmlError
+from emgml.formats.backups import old_names
 from emgml.outputs.mapping import Mapping, as_document, as_text, from_document, read_mapping, write_mapping
 
 # By the path of a setting, such as ("gestures", "fist", "key"). None removes it.
@@ -88,8 +88,7 @@ class MapFile:
             return
         copy = None
         if self.path.exists() and self.path.read_text("utf-8", "replace") != as_text(self._stored):
-            names = (self.path.with_stem(f"{self.path.stem}-old{number}") for number in count(1))
-            copy = next(each for each in names if not each.exists() and not each.is_symlink())
+            copy = next(each for each in old_names(self.path) if not each.exists() and not each.is_symlink())
             shutil.copy2(self.path, copy)
         write_mapping(self.path, self.mapping)
         self.revert()

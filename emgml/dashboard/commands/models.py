@@ -7,6 +7,7 @@ from emgml.calibration.store import Store
 from emgml.dashboard.commands.base import BaseCommands
 from emgml.dashboard.exercise import stored_teaching
 from emgml.errors import EmgmlError
+from emgml.formats.backups import back_up
 from emgml.formats.request import Request
 from emgml.model.loading import load
 from emgml.model.regressor import Regressor
@@ -50,6 +51,8 @@ class ModelCommands(BaseCommands):
             raise EmgmlError(
                 "This folder holds emgml's own models, so nothing is saved here. Start `emgml dashboard` in another."
             )
+        if backup := back_up(path):
+            self._state.tell(f"The earlier {path.name} is kept as {backup.name}.")
         model.save(path)
         self._state.model_path, self._state.saved = path, model is self._state.loaded
         self.refresh()
