@@ -8,6 +8,7 @@ from functools import partial
 
 from emgml.calibration.bar import PATHS, BarPath
 from emgml.calibration.plan import Axis, Plan
+from emgml.calibration.quick import QuickRoutine
 from emgml.calibration.routine import ATTEMPTS, Routine
 from emgml.calibration.steps import COUNTDOWN_S, Cued, Script, Step, labelled
 from emgml.calibration.takes import Take
@@ -89,7 +90,7 @@ def bar_positions(cued: Cued, axes: Sequence[Axis]) -> dict[str, float]:
 
 
 def routine_for(plan: Plan, board: Board, takes: Sequence[Take] = (), new_day: int | None = None) -> Routine:
-    return (AxisRoutine if plan.axes else Routine)(plan, board, takes, new_day)
+    return (AxisRoutine if plan.axes else QuickRoutine if plan.quick else Routine)(plan, board, takes, new_day)
 
 
 def train_axes(axes: Sequence[Axis], takes: Sequence[Take]) -> tuple[Regressor, float]:

@@ -53,7 +53,8 @@ class Plan:
     """With no `gestures`, the routine picks as many common ones as the channels can tell apart.
 
     `short` names those of the gestures that are not held. The rounds go through `postures` in turn. `chores` asks for
-    everyday movement, as rest. A plan has `axes` or gestures, never both.
+    everyday movement, as rest. A plan has `axes` or gestures, never both. A `quick` one was last recorded in quick
+    rounds.
     """
 
     gestures: tuple[str, ...] = ()
@@ -62,6 +63,7 @@ class Plan:
     postures: tuple[str, ...] = POSTURES
     chores: bool = False
     axes: tuple[Axis, ...] = ()
+    quick: bool = False
 
     @property
     def movements(self) -> tuple[str, ...]:
@@ -71,6 +73,8 @@ class Plan:
     def __post_init__(self) -> None:
         if self.axes and self.gestures:
             raise EmgmlError("Gestures and axes cannot be mixed in one model. Give each its own name.")
+        if self.axes and self.quick:
+            raise EmgmlError("Axes have no quick calibration, since they follow a bar. Teach them in the usual way.")
         if self.axes and len(_distinct(self.movements)) < len(self.movements):
             raise EmgmlError("A movement is named twice among the axes. Give each side of each axis its own.")
         for name in self.gestures:
@@ -108,6 +112,7 @@ class Plan:
             self.postures if postures is None else tuple(_distinct(postures).values()),
             self.chores or chores,
             _distinct_axes([*self.axes, *axes]),
+            self.quick,
         )
 
 

@@ -28,12 +28,17 @@ TAP_WAIT_S = 5.0
 GAIN_ROUNDS, MANUAL_GAIN_ROUNDS = 6, 2
 ATTEMPTS = 3
 
+# Cues a gesture's repetition in a posture. Gives the take, and a key of COMPLAINTS if it is not a good one.
+Attempt = Callable[[str, int, str], Generator[Step, Recording, tuple[Take, str | None]]]
+
 
 class Routine(Cued):
     """`takes` holds what has been accepted, starting with those of earlier sessions.
 
     New takes join the latest day. With a `new_day` they begin that one, and only they count towards the plan.
     """
+
+    check_s = CHECK_S
 
     def __init__(self, plan: Plan, board: Board, takes: Sequence[Take] = (), new_day: int | None = None) -> None:
         self.plan, self.takes = plan, list(takes)
@@ -83,7 +88,7 @@ class Routine(Cued):
     def _run(self) -> Script:
         self._given_up: set[tuple[str, str]] = set()
         self._posture = USUAL_POSTURE
-        quiet = yield Step("check", CHECK_S)
+        quiet = yield Step("check", self.check_s)
         self._check(quiet)
         if not self.plan.movements:
             self.plan = self.plan.extended(common_gestures(len(quiet.channels)))
@@ -91,8 +96,7 @@ class Routine(Cued):
             yield from self._await_taps()
             seen = [take.recording.samples for take in self.takes if not take.chores]
         else:
-            strong = yield from self._fit_gain()
-            seen = [strong.samples]
+            seen = [strong.samples for strong in (yield from self._fit_gain())]
         rest = yield from self._record_rest()
         front_end = design_front_end([*seen, rest.samples], quiet.rate)
         if front_end.envelope and self.day > 1:  # each sensor rests at another level once it has been moved
@@ -107,13 +111,19 @@ class Routine(Cued):
 
     def _record_rest(self) -> Generator[Step, Recording, Recording]:
         """The day's quiet rest, which comes first among its takes."""
-        for take in self.takes:
-            if (take.gesture, take.day, take.chores) == (REST, self.day, False):
-                return take.recording
-        while (rest := (yield Step("rest", REST_S))).gaps:
+        if (rest := self._quiet_rest()) is not None:
+            return rest
+        while (rest := (yield self._rest_step())).gaps:
             pass
         self.takes.insert(sum(take.day < self.day for take in self.takes), Take(REST, _as_rest(rest), day=self.day))
         return rest
+
+    def _quiet_rest(self) -> Recording | None:
+        rests = (take for take in self.takes if (take.gesture, take.day, take.chores) == (REST, self.day, False))
+        return next((take.recording for take in rests), None)
+
+    def _rest_step(self) -> Step:
+        return Step("rest", REST_S)
 
     def _check(self, quiet: Recording) -> None:
         if self.takes:
@@ -130,7 +140,7 @@ class Routine(Cued):
         faults = find_faults(quiet.samples, quiet.rate, quiet.channels, envelope, self.board.adc_range)
         self._news += [str(fault) for fault in faults] or ["Every channel looks sound."]
 
-    def _fit_gain(self) -> Generator[Step, Recording, Recording]:
+    def _fit_gain(self) -> Generator[Step, Recording, list[Recording]]:
         """Have each gesture made hard, then step the taps or say which way to turn the gain, until the signal fits."""
         board = self.board
         for attempt in range(GAIN_ROUNDS):
@@ -163,7 +173,7 @@ class Routine(Cued):
             if not advice or attempt + 1 == MANUAL_GAIN_ROUNDS:
                 break
             yield Step("gain", REST_S)
-        return strong
+        return [strong]
 
     def _await_taps(self) -> Script:
         board, waited = self.board, 0.0
@@ -176,33 +186,43 @@ class Routine(Cued):
 
     def _record_takes(self, front_end: FrontEnd) -> Script:
         inspector = Inspector(front_end, self.board.adc_range, self.plan.short)
-        record = partial(self._record, inspector=inspector)
+        record = partial(self._record, attempt=partial(self._attempt, inspector=inspector))
         yield from self._record_missing(record)
         self._drop_odd_ones(inspector)
         yield from self._record_missing(record)
 
     def _record_missing(self, record: Callable[[str, int, str], Script]) -> Script:
-        while True:
-            counts = self._counts()
-            wanting = [name for name in self.plan.movements if self._postures_left(name)]
-            gesture = min(wanting, key=counts.__getitem__, default=None)
-            if gesture is None or counts[gesture] >= self.plan.repetitions:
-                return
-            tally = self._tally()
-            posture = min(self._postures_left(gesture), key=lambda each: tally[gesture, each])
-            if posture != self._posture:
-                yield Step("move", MOVE_S, gesture, counts[gesture] + 1, posture)
-                self._posture = posture
-            yield from record(gesture, counts[gesture] + 1, posture)
+        while wanted := self._wanted():
+            posture = yield from self._move_for(wanted[0])
+            yield from record(wanted[0], self._counts()[wanted[0]] + 1, posture)
 
-    def _record(self, gesture: str, repetition: int, posture: str, inspector: Inspector) -> Script:
+    def _wanted(self) -> list[str]:
+        """The movements that still lack repetitions, those with fewest first."""
+        counts = self._counts()
+        lacking = (name for name in self.plan.movements if counts[name] < self.plan.repetitions)
+        return sorted(filter(self._postures_left, lacking), key=counts.__getitem__)
+
+    def _move_for(self, gesture: str) -> Generator[Step, Recording, str]:
+        """Move into the posture that has fewest of this gesture."""
+        tally = self._tally()
+        posture = min(self._postures_left(gesture), key=lambda each: tally[gesture, each])
+        if posture != self._posture:
+            yield Step("move", MOVE_S, gesture, self._counts()[gesture] + 1, posture)
+            self._posture = posture
+        return posture
+
+    def _attempt(
+        self, gesture: str, repetition: int, posture: str, inspector: Inspector
+    ) -> Generator[Step, Recording, tuple[Take, str | None]]:
+        heard = yield from one_repetition(gesture, repetition, posture, gesture in self.plan.short)
+        take = Take(gesture, heard, posture, self.day)
+        return take, "broken" if any(heard.gaps) else inspector.complaint(take, self._siblings(take))
+
+    def _record(self, gesture: str, repetition: int, posture: str, attempt: Attempt) -> Script:
         """Ask until the take is good. If it stays long, clipped or unlike, that is how this person makes it."""
         complaints: Counter[str | None] = Counter()
         while True:
-            heard = yield from one_repetition(gesture, repetition, posture, gesture in self.plan.short)
-            take = Take(gesture, heard, posture, self.day)
-            broken = any(take.recording.gaps)
-            complaint = "broken" if broken else inspector.complaint(take, self._siblings(take))
+            take, complaint = yield from attempt(gesture, repetition, posture)
             complaints[complaint] += 1
             if complaint == "missed" and complaints[complaint] == ATTEMPTS:
                 self._give_up(gesture, posture)

@@ -13,7 +13,19 @@ COUNTDOWN_S, HOLD_S, RELAX_S = 2.0, 2.0, 1.25
 SHORT_S, CHORES_S = 1.5, 30.0
 
 Kind = Literal[
-    "check", "strong", "gain", "rest", "move", "countdown", "hold", "follow", "relax", "prepare", "chores", "done"
+    "check",
+    "strong",
+    "gain",
+    "rest",
+    "move",
+    "countdown",
+    "hold",
+    "follow",
+    "relax",
+    "next",
+    "prepare",
+    "chores",
+    "done",
 ]
 
 
@@ -22,7 +34,7 @@ class Step:
     """What the person should do now, and for how long. `gesture` is the one being made or coming next.
 
     A `short` gesture is made once during its "hold" or "strong" step, and let go. In a "follow" step, the effort
-    follows a bar along `path`.
+    follows a bar along `path`. A "next" step is a rest that names the coming gesture.
     """
 
     kind: Kind

@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from itertools import count
 from pathlib import Path
 
 from emgml.calibration.bar import BarPath, checked_path
@@ -13,6 +12,7 @@ from emgml.calibration.plan import Axis, Plan
 from emgml.calibration.takes import Take, takes_of
 from emgml.errors import EmgmlError, warn
 from emgml.formats import read
+from emgml.formats.backups import old_names
 from emgml.formats.text.recording_csv import RecordingWriter
 from emgml.model.model import Model
 from emgml.recording import REST, Layout
@@ -78,7 +78,7 @@ class Store:
         """Rename the recordings, and their plan, to start afresh. Returns the first day's new name."""
         if not self.recording_path.exists():
             return None
-        kept = _rename_as_old(self.recording_path)
+        kept = _rename_as_old(self.recording_path, self._model_path.suffix)
         for path in self.later_paths():
             path.replace(kept.with_suffix(f"{path.suffixes[-2]}.csv"))
         if self._plan_path.exists():
@@ -88,7 +88,7 @@ class Store:
     def set_aside_unfinished(self) -> Path | None:
         """Rename what an unfinished refresh left: the electrodes may have moved since. Returns its new name."""
         path = self.day_path(self.next_day)
-        return _rename_as_old(path) if path.exists() else None
+        return _rename_as_old(path, self._model_path.suffix) if path.exists() else None
 
     def save(self, plan: Plan, takes: Sequence[Take], taps: tuple[int, ...] | None) -> None:
         """Write whatever has changed."""
@@ -147,7 +147,8 @@ class Store:
             saved |= {"short": (), "postures": Plan.postures, "chores": False, "ring": False, "days": {}}
         gestures, short, postures = (tuple(map(str, saved[key])) for key in ("gestures", "short", "postures"))
         axes = tuple(Axis(str(each["name"]), tuple(map(str, each["movements"]))) for each in saved.get("axes", ()))
-        self.plan = Plan(gestures, int(saved["repetitions"]), short, postures, bool(saved["chores"]), axes)
+        quick = bool(saved.get("quick"))  # a reader that ignores this goes on with the full routine
+        self.plan = Plan(gestures, int(saved["repetitions"]), short, postures, bool(saved["chores"]), axes, quick)
         self._paths = [checked_path(path) for path in saved["paths"]] if axes else []
         self.taps = saved["taps"] and tuple(map(int, saved["taps"]))
         self.layout = saved["columns"] and Layout(tuple(map(int, saved["columns"])), int(saved["width"]))
@@ -187,6 +188,7 @@ def _draft(path: Path) -> Path:
     return path.with_name(f".{path.name}.{os.getpid()}.part")
 
 
-def _rename_as_old(path: Path) -> Path:
-    names = (path.with_stem(f"{path.stem}-old{number}") for number in count(1))
-    return path.rename(next(name for name in names if not name.exists()))
+def _rename_as_old(path: Path, model_suffix: str) -> Path:
+    """To a name that no backup of the model has either, since that model would be taken for this recording's."""
+    free = (name for name in old_names(path) if not name.exists() and not name.with_suffix(model_suffix).exists())
+    return path.rename(next(free))

@@ -27,6 +27,7 @@ PEAK_S, LONGEST_S = 0.15, 1.0
 COMPLAINTS = {
     "missed": "No contraction was seen. Make it firmly, as soon as the cue appears.",
     "long": "That was held. Make it once, quickly, and let go.",
+    "brief": "That was let go too soon. Hold it steadily until the cue says to relax.",
     "clipped": "The signal clipped. Make it a little more gently.",
     "unlike": "That was unlike your other repetitions. Make it the same way each time.",
     "broken": "The signal broke off.",

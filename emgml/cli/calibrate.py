@@ -42,6 +42,10 @@ Axes = Annotated[
     ),
 ]
 Chores = Annotated[bool, typer.Option("--chores", help="Also record half a minute of everyday movement, as rest.")]
+Quick = Annotated[
+    bool,
+    typer.Option("--quick", help="One short hold of each gesture, in under 3 seconds apiece. Later runs add to it."),
+]
 Refreshing = Annotated[
     bool, typer.Option("--refresh", help="On a new day, update the model from one repetition of each gesture.")
 ]
@@ -63,6 +67,7 @@ def calibrate(
     repetitions: Annotated[
         int | None, typer.Option(metavar="N", help="How many of each, in all. [default: 4, or 2 for axes]")
     ] = None,
+    quick: Quick = False,
     axes: Axes = None,
     short: Short = "",
     postures: Postures = None,
@@ -88,6 +93,7 @@ def calibrate(
     repetitions. Once the electrodes have been put on again, run it with --refresh.
     """
     from emgml.calibration.plan import AXES_EXAMPLE, Axis, Plan
+    from emgml.calibration.quick import with_rounds
     from emgml.calibration.session import Session
     from emgml.calibration.store import Store
     from emgml.model.model import parts_of
@@ -100,7 +106,7 @@ def calibrate(
     settings = SourceSettings(options.request_for(rate, columns), baud, fast, protocol=protocol)
     store = Store(out)
     for_gestures: dict[str, object] = {"gestures": gestures or None, "short": short or None, "classifier": classifier}
-    for_gestures |= {"ring": ring, "board": board, "pace": pace}
+    for_gestures |= {"ring": ring, "board": board, "pace": pace, "quick": quick or None}
     asked_axes = [Axis.parse(text) for text in _names(axes or "")]
     if axes is not None:
         refuse_with_axes(for_gestures | {"refresh": refresh or None})
@@ -125,7 +131,8 @@ def calibrate(
         refuse_mixing(out, store, wants_axes)
     if wants_axes:
         refuse_with_axes(for_gestures)
-    session = Session(out, store, store.plan.extended(*asked, asked_axes), source, settings)
+    plan = with_rounds(store.plan.extended(*asked, asked_axes), store.takes, repetitions, quick)
+    session = Session(out, store, plan, source, settings)
     routine = session.routine
     if store.takes:
         done, planned = routine.progress
@@ -155,7 +162,9 @@ def calibrate(
     if (days := len(routine.days())) > 1:
         say(f"Trained on the first of {days} days, then adapted to each later one.")
     say(f"Saved {out} and {store.day_path(routine.day)}. {next_step(model, out, source)}")
-    if not routine.has_chores:
+    if quick:
+        say("Run this again to add a quick round, or leave out --quick to add other postures.")
+    elif not routine.has_chores:
         say("To keep everyday movement from setting it off, run this again with --chores. It takes half a minute.")
 
 

@@ -25,6 +25,7 @@ WORDS = {
     "hold": "{} NOW, and hold it",
     "follow": "Follow the bar: {}",
     "relax": "Relax.",
+    "next": "Relax. Next: {}",
     "prepare": "Next, half a minute of everyday movement.",
     "chores": "Move as you normally would: reach, type, lift a cup. Make none of your gestures.",
     "done": "Done.",
@@ -39,6 +40,7 @@ COLOURS = {
     "follow": "green",
     "strong": "green",
     "countdown": "yellow",
+    "next": "yellow",
     "move": "magenta",
     "chores": "magenta",
 }

@@ -23,6 +23,7 @@ class Exercise:
     store: Store | None = None
     paused: bool = False
     retrain: bool = False  # once the cues are done
+    save: bool = False  # once it is trained
     trained_on: tuple[int, ...] = ()  # the numbers of the takes that the model has learnt from
 
     @property

@@ -33,6 +33,30 @@ def test_the_simulated_person_teaches_a_model_that_then_works_live(calibrate, ru
     assert said == ["thumb", "index", "ring"]  # the person also moves the two untaught fingers
 
 
+def test_a_quick_calibration_is_honest_and_later_runs_add_to_it(calibrate, tmp_path):
+    def taught():
+        model = emgml.load(tmp_path / "me.emgml")
+        assert not parts_of(model).short.any()
+        assert announced(model, simulate("fingers", 1, seed=1, rate=500)) == list(model.labels[1:])
+        return model.evaluation.repetitions[1:]
+
+    status, out, err = calibrate("--quick")
+    assert (status, err.count("NOW"), taught()) == (0, 5, (1,) * 5)
+    assert "optimistic" in out and "Too few repetitions" in out
+    first = emgml.read(tmp_path / "me.csv").samples
+    assert len(first) < 15 * 500
+
+    assert "cross-validated by repetition" in calibrate("--quick")[1]
+    assert taught() == (2,) * 5
+    assert "Change posture: arm hanging down" in calibrate()[2]
+    assert taught() == (4,) * 5
+    assert "Change posture" not in calibrate("--quick")[2]
+    assert taught() == (5,) * 5
+    assert "Get ready" in calibrate()[2]
+    assert taught() == (6,) * 5
+    np.testing.assert_array_equal(emgml.read(tmp_path / "me.csv").samples[: len(first)], first)
+
+
 def test_thresholds_are_shown(calibrate):
     _, out, _ = calibrate("--gestures", "thumb,index", "--repetitions", 3, "--classifier", "thresholds")
     assert "RMS bands, in mV" in out
@@ -139,6 +163,8 @@ def test_a_refresh_survives_an_interruption_a_turned_ring_and_retraining(calibra
     [
         (["--refresh"], "without --refresh first"),
         (["--refresh", "--restart"], "cannot take --restart"),
+        (["--refresh", "--quick"], "cannot take --quick"),
+        (["--axes", "grip", "--quick"], "--quick is for gestures"),
         (["--postures", ","], "posture's name is empty"),
         (["--short", "rest"], "cannot name a gesture"),
     ],

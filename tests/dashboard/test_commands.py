@@ -63,6 +63,22 @@ def test_drop_then_more_examples_then_test_and_adapt(desk, folder):
     assert state.model.labels == before.labels
 
 
+def test_saving_keeps_the_earlier_model_and_starting_afresh_keeps_a_model_with_its_recording(desk, folder):
+    state, commands = desk
+    commands.teach("mine", ["in", "out"], 4, quick=True)
+    state.feed.run_until(lambda: not state.exercise.running)
+    commands._finish_exercise()
+    commands.sensitivity(0.7)
+    commands.save()
+    assert "The earlier mine.emgml is kept as mine-old1.emgml." in dict(state.notices).values()
+    with pytest.raises(emgml.EmgmlError, match="Axes have no quick calibration"):
+        commands.teach("mine", [], 2, restart=True, axes="grip", quick=True)
+    assert (folder / "mine.csv").exists()
+    commands.teach("mine", ["in"], 1, restart=True)
+    assert [emgml.load(folder / f"mine-old{number}.emgml").sensitivity for number in (1, 2)] == [0.5, 0.7]
+    assert [path.name for path in folder.glob("*.csv")] == ["mine-old2.csv"]
+
+
 def test_teaching_goes_on_with_a_plan_from_the_command_line(desk, folder, run):
     state, commands = desk
     options = ("--source", "sim:arm", "--rate", 400, "--out", folder / "mine.emgml")

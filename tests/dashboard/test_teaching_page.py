@@ -47,6 +47,33 @@ def drawings(page, where):
     return page.locator(f"{where} .drawing").evaluate_all("each => each.map(node => node.dataset.drawing)")
 
 
+def test_a_quick_start_saves_a_model_that_further_rounds_add_to(page, dashboard, folder, clock):
+    connect(page, dashboard, clock)
+    page.fill("#name", "mine")
+    page.get_by_role("button", name="Quick start").click()
+    reach(clock, "next", lambda cued: cued.step.gesture == "open")
+    expect(page.locator("#cue-hint")).to_have_text("Next: open")
+    assert drawings(page, "#cue-picture")[0] == "open"
+    finish(clock)
+    expect(page.locator("#score")).to_contain_text("Saved as mine.emgml.")
+    expect(page.locator("#score")).to_contain_text("This score is optimistic.")
+    expect(page.locator("#cue")).to_be_hidden()
+    assert clock.state.stream.seconds < 1 + 8
+    assert emgml.load(folder / "mine.emgml").evaluation.repetitions[1:] == (1, 1)
+
+    page.click("#more")
+    finish(clock)
+    page.click("#save")
+    expect(page.locator("#score")).to_contain_text("Saved as mine.emgml.")
+    expect(page.locator("#score")).not_to_contain_text("optimistic")
+    assert emgml.load(folder / "mine.emgml").evaluation.repetitions[1:] == (2, 2)
+    assert emgml.load(folder / "mine-old1.emgml").evaluation.repetitions[1:] == (1, 1)
+
+    page.get_by_role("button", name="Record what is missing").click()
+    reach(clock, "move")
+    expect(page.locator("#cue-progress")).to_contain_text("4 of 8 done")
+
+
 def test_pictures_beeps_options_a_new_day_and_a_new_name(page, dashboard, folder, clock, tmp_path):
     connect(page, dashboard, clock)
     page.fill("#gestures", "Hand_Close, bend wrist in, waveOut, Pinky finger, ulnar-deviation, constructor")

@@ -5,7 +5,6 @@ from typing import Any
 
 from emgml.dashboard.commands.connecting import ConnectingCommands
 from emgml.dashboard.commands.files import FileCommands
-from emgml.dashboard.commands.models import ModelCommands
 from emgml.dashboard.commands.playing import PlayingCommands
 from emgml.dashboard.commands.teaching import TeachingCommands
 from emgml.dashboard.commands.using import UsingCommands
@@ -13,7 +12,7 @@ from emgml.dashboard.wording import for_page
 from emgml.errors import EmgmlError
 
 
-class Commands(ConnectingCommands, FileCommands, ModelCommands, TeachingCommands, UsingCommands, PlayingCommands):
+class Commands(ConnectingCommands, FileCommands, TeachingCommands, UsingCommands, PlayingCommands):
     """All the commands, under one set of names."""
 
 

@@ -7,11 +7,13 @@ from pathlib import Path
 from emgml.calibration.axes import routine_for, train_axes
 from emgml.calibration.days import train_by_day
 from emgml.calibration.plan import Axis, Plan
+from emgml.calibration.quick import with_rounds
 from emgml.calibration.renaming import check_new_name, rename_calibration, renamed_model
 from emgml.calibration.routine import Routine
 from emgml.calibration.session import check_short, refresh_plan, save_refreshed
 from emgml.calibration.store import Store
 from emgml.calibration.trial import Trial
+from emgml.dashboard.commands.models import ModelCommands
 from emgml.dashboard.commands.testing import TestingCommands
 from emgml.dashboard.exercise import Exercise, stored_teaching
 from emgml.errors import EmgmlError
@@ -23,7 +25,7 @@ from emgml.sources.simulation.following import acted_by
 from emgml.training.fitting import train
 
 
-class TeachingCommands(TestingCommands):
+class TeachingCommands(TestingCommands, ModelCommands):
     def teach(
         self,
         name: str,
@@ -34,8 +36,12 @@ class TeachingCommands(TestingCommands):
         postures: str = "",
         chores: bool = False,
         axes: str = "",
+        quick: bool = False,
     ) -> None:
-        """Start teaching, or go on with what was recorded under this name. The options are those of `calibrate`."""
+        """Start teaching, or go on with what was recorded under this name. The options are those of `calibrate`.
+
+        A `quick` round ignores `repetitions`, and ends with the model trained and saved.
+        """
         state, path = self._state, self._workspace.model_path(name)
         store = Store(path)
         if any(each.is_symlink() for each in store.later_paths()):
@@ -43,8 +49,9 @@ class TeachingCommands(TestingCommands):
         asked_axes = [Axis.parse(text) for text in _names(axes)]
         if not (gestures or _names(short) or asked_axes) or not all(isinstance(each, str) for each in gestures):
             raise EmgmlError("Name at least one gesture or axis.")
-        asked = gestures, repetitions, _names(short), _names(postures) or None, chores, asked_axes
-        self._acted(Plan().extended(*asked).movements)  # mistakes are refused before anything is set aside
+        wanted = None if quick else repetitions
+        asked = gestures, wanted, _names(short), _names(postures) or None, chores, asked_axes
+        self._acted(Plan(quick=quick).extended(*asked).movements)  # mistakes are refused before anything is set aside
         board = self._cued_board()
         if path.exists() and not store.recording_path.exists():
             raise EmgmlError(f"There is already a model named {path.stem}. Choose another name.")
@@ -58,6 +65,7 @@ class TeachingCommands(TestingCommands):
             held = "axes" if store.plan.axes else "gestures"
             raise EmgmlError(f"{path.stem} holds {held}, and gestures and axes cannot be mixed. Choose another name.")
         plan = replace(store.plan.extended(*asked), chores=chores or any(take.chores for take in store.takes))
+        plan = with_rounds(plan, store.takes, wanted, quick)
         check_short(plan, store)
         self._acted(plan.movements)
         board.wanted_taps = store.taps or board.wanted_taps
@@ -65,7 +73,8 @@ class TeachingCommands(TestingCommands):
             if state.loaded and (restart or state.model_path != path):  # it would be saved under the new name
                 state.use(None, saved=True)
             state.model_path = path
-            state.teaching = self._begin(Exercise("teach", routine_for(plan, board, store.takes), store))
+            routine = routine_for(plan, board, store.takes)
+            state.teaching = self._begin(Exercise("teach", routine, store, retrain=quick, save=quick))
 
     def more(self) -> None:
         """One more repetition of each gesture, for the model that is loaded or being taught."""
@@ -163,14 +172,17 @@ class TeachingCommands(TestingCommands):
             if not exercise or exercise.cued.step.kind != "done":
                 return
             retrain, exercise.retrain, state.exercise = exercise.retrain, False, state.teaching
+            save, exercise.save = exercise.save, False
         if isinstance(exercise.cued, Trial):
             self._score_trial(exercise.cued)
         elif exercise.purpose == "refresh":
             self._finish_refresh(exercise.cued)
         elif exercise.purpose == "adapt":
             self._finish_adapting(exercise.cued)
-        elif retrain and state.loaded:
-            self._train(parts_of(state.model).settings if state.model else TrainingSettings())
+        elif retrain and (state.loaded or save):
+            self._train(parts_of(state.model).settings if state.model else TrainingSettings(ring=DEFAULT_RING))
+            if save:
+                self.save()
 
     def _finish_refresh(self, routine: Routine) -> None:
         state, store = self._state, self._teaching()[2]

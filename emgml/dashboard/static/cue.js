@@ -17,12 +17,13 @@ const WORDS = {
   hold: ({ gesture, short }) => [gesture, short ? "Now, once" : "Now, and hold it"],
   follow: ({ gesture }) => [gesture, "Tense as the bar grows, and ease off as it shrinks"],
   relax: () => ["Relax", ""],
+  next: ({ gesture }) => ["Relax", `Next: ${gesture}`],
   prepare: () => ["Get ready", "Next, half a minute of everyday movement"],
   chores: () => ["Move as usual", "Reach, type, lift a cup. Make none of your gestures."],
   paused: () => ["Paused", "What you have recorded is kept."],
   stalled: () => ["Relax", "Waiting for the signal to return"],
 };
-const SHOWS_GESTURE = ["countdown", "strong", "hold", "follow"];
+const SHOWS_GESTURE = ["countdown", "next", "strong", "hold", "follow"];
 let noticesBefore = 0;
 let sounded = null;
 

@@ -21,7 +21,7 @@ export function render(next) {
   renderForm();
   $("teach-replay").hidden = !replayed;
   fill($("teach-replay"), replayed, () => [element("span", {}, `${noCues(replayed)} If it has labels, use “Train from recordings” in step 1.`), nextStep("connect", CONNECT_LIVE)]);
-  $("start").disabled = $("restart").disabled = !live || !free;
+  $("start").disabled = $("quick").disabled = $("restart").disabled = !live || !free;
   $("train-settings").hidden = Boolean(teaching?.axes.length || regressor);
   $("train").disabled = !recorded || !free;
   $("train").classList.toggle("primary", complete && !teaching.trained);
@@ -36,10 +36,12 @@ const gesturesOf = (model) => model?.labels.filter((label) => label !== "rest") 
 // The form follows the server only when that changes, so that what is being typed stays.
 function takeUp({ teaching, model, name, trained_with: settings }) {
   const changed = (key, value) => known[key] !== (known[key] = JSON.stringify(value ?? null)) && value;
-  const { gestures, repetitions, short, postures, chores, axes } = teaching ?? {};
+  const { gestures, repetitions, short, postures, chores, axes, quick } = teaching ?? {};
   if (changed("labels", !teaching && model?.labels)) $("gestures").value = gesturesOf(model).join(", ");
   if (changed("plan", teaching && [name, gestures, repetitions, short, postures, chores, axes])) {
-    [$("name").value, $("repetitions").value, $("chores").checked, $("by-axes").checked] = [name, repetitions, chores, axes.length > 0];
+    [$("name").value, $("chores").checked, $("by-axes").checked] = [name, chores, axes.length > 0];
+    // After quick rounds, the usual repetitions are still to be recorded.
+    $("repetitions").value = quick ? Math.max(repetitions + 1, $("repetitions").defaultValue) : repetitions;
     [$("short").value, $("postures").value] = [short.join(", "), postures.join(", ")];
     if (axes.length) $("teach-axes").value = axes.map(({ text }) => text).join(", ");
     else $("gestures").value = gestures.filter((each) => !short.includes(each)).join(", ");
@@ -57,13 +59,14 @@ function renderForm() {
   const byAxes = $("by-axes").checked;
   const resuming = Boolean(teaching?.takes.length) && $("name").value.trim() === name;
   setText($("teach-title"), byAxes ? "Name your axes" : "Name your gestures");
-  $("gestures-label").hidden = $("common-box").hidden = $("short-label").hidden = byAxes;
+  $("gestures-label").hidden = $("common-box").hidden = $("short-label").hidden = $("quick").hidden = byAxes;
   $("teach-axes-label").hidden = !byAxes;
   $("postures").placeholder = byAxes ? "arm as you will use it" : "the usual four, or your own, such as seated, standing";
   $("start").classList.toggle("primary", !resuming);
   setText($("start"), resuming ? "Record what is missing" : "Start teaching");
+  setText($("quick"), resuming ? "Quick round" : "Quick start");
   $("restart").hidden = !resuming;
-  const advice = byAxes ? "You follow a moving bar for about 16 seconds at a time. Each repetition is saved as you go." : "Each repetition takes five seconds, and is saved as you go.";
+  const advice = byAxes ? "You follow a moving bar for about 16 seconds at a time. Each repetition is saved as you go." : "Each repetition takes five seconds, and is saved as you go. Quick start makes a first model from one hold of each gesture, at three seconds apiece.";
   setText($("teach-note"), replayed ? "" : source?.state !== "live" ? "Connect a source first." : resuming ? recordedNote(teaching, model) : advice);
   const typed = byAxes
     ? namesIn($("teach-axes").value).flatMap((axis) => namesIn(axis.split("=").at(-1).replaceAll("/", ",")))
@@ -104,15 +107,16 @@ function score(model, regressor, name) {
   if (model.score?.accuracy == null) return [note("This model has no cross-validated score. Step 5 tests it."), ...closing];
   return [
     figures(figure(`${model.score.accuracy.toFixed(1)}%`, "of held-out windows are correct")),
+    ...(model.by_time ? [element("p", { className: "warn" }, "This score is optimistic. Each gesture was made only once, so it was tested on other parts of the same hold. Add a round for a fair score.")] : []),
     confusionTable(model.labels, model.score.confusion),
     ...model.score.advice.map((line) => element("p", {}, line)),
     ...closing,
   ];
 }
 
-function start(restart) {
+function start(restart, quick = false) {
   const taught = $("by-axes").checked ? { gestures: [], axes: $("teach-axes").value } : { gestures: namesIn($("gestures").value), short: $("short").value };
-  send("teach", { name: $("name").value, repetitions: Number($("repetitions").value), restart, postures: $("postures").value, chores: $("chores").checked, ...taught });
+  send("teach", { name: $("name").value, repetitions: Number($("repetitions").value), restart, quick, postures: $("postures").value, chores: $("chores").checked, ...taught });
 }
 
 $("teach-form").onsubmit = (event) => {
@@ -127,6 +131,7 @@ $("by-axes").onchange = () => {
   if (["my-axes", "my-gestures"].includes($("name").value)) $("name").value = byAxes ? "my-axes" : "my-gestures";
   if (state) renderForm();
 };
+$("quick").onclick = () => $("teach-form").reportValidity() && start(false, true);
 $("restart").onclick = () => start(true);
 $("train").onclick = () => send("train", { classifier: $("classifier").value || "auto", ring: $("ring").checked, board: $("train-board").value, pace: $("train-pace").value });
 $("more").onclick = () => send("more");

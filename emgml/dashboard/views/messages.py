@@ -109,6 +109,7 @@ def _model(model: Model) -> Json:
         "sensitivity": model.sensitivity,
         "bands": bands,
         "score": score and {"accuracy": score.accuracy, "confusion": score.confusion.tolist(), "advice": advise(score)},
+        "by_time": bool(score and score.by_time),
     }
 
 
