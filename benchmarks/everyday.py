@@ -2,8 +2,8 @@
 
     python benchmarks/everyday.py [TASK ...] --root FOLDER --jobs 4
 
-It prints one JSON line for each task. The sets are myo-readings, unibo, disco and chores: `emgml datasets fetch NAME`
-downloads one, and `emgml datasets info NAME` names its authors. docs/how-to/studies.md explains tasks and measures.
+It prints one JSON line for each task. `emgml datasets fetch NAME` downloads a set, and `emgml datasets info NAME` names
+its authors. docs/how-to/studies.md explains tasks and measures.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from everyday_ablations import ABLATIONS
-from everyday_scoring import Score, mean, score_chores, score_streams
+from everyday_scoring import Said, Score, Truth, mean, score_chores, score_streams
 from everyday_tasks import TASKS, Stream, Task, Trial, seed_of
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
@@ -51,9 +51,15 @@ def listen(model: Model, stream: Stream, quick: bool) -> list[Event]:
 
 
 def score(model: Model, trial: Trial, task: Task) -> Score:
-    heard = [listen(model, stream, task.quick) for stream in trial.streams]
-    idle = [listen(model, [chore], task.quick) for chore in trial.chores]
-    return score_streams(trial.streams, heard, task.holds) | score_chores(trial.chores, idle)
+    heard = [Said.of(listen(model, stream, task.quick), model.labels) for stream in trial.streams]
+    idle = [Said.of(listen(model, [chore], task.quick), model.labels) for chore in trial.chores]
+    truths = [Truth(stream, task.holds, model.labels) for stream in trial.streams]
+    return score_streams(truths, heard) | score_chores([each.seconds for each in trial.chores], idle)
+
+
+def trained(trial: Trial, task: Task) -> Model:
+    model = emgml.train(trial.train, task.classifier, ring=task.ring, board=task.board)
+    return model.adapt(trial.refresh) if trial.refresh else model
 
 
 def run(task: str, person: str, without: Sequence[str] = (), *, root: Path | None = None) -> list[dict[str, Score]]:
@@ -62,9 +68,7 @@ def run(task: str, person: str, without: Sequence[str] = (), *, root: Path | Non
     with threadpool_limits(1), warnings.catch_warnings():  # one thread, so that --jobs cannot change a sum's order
         warnings.simplefilter("ignore", emgml.EmgmlWarning)
         for trial in trials_of(task, person, root):
-            model = emgml.train(trial.train, ring=chosen.ring)
-            if trial.refresh:
-                model = model.adapt(trial.refresh)
+            model = trained(trial, chosen)
             models = {"": model} | {name: ABLATIONS[name].change(model) for name in without}
             scores.append({name: score(each, trial, chosen) for name, each in models.items()})
     return scores

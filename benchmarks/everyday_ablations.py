@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from emgml import Model
+from emgml.model import constants
 from emgml.model.model import parts_of, with_parts
 from emgml.runtime.decision import DecisionRule
-from emgml.training.tuning import PATIENCE, RELEASES_S
+from emgml.runtime.predictors import BIAS, PREDICTORS
 
 Change = Callable[[Model], Model]
-HOLDS = ("wrist", "wrist-2ch", "grip")
 GRIPS = ("grip-posture", "grip-next-day")
 
 
@@ -22,41 +22,67 @@ class Ablation:
     tasks: tuple[str, ...]
 
 
-class Unmoved(DecisionRule):
-    def after_a_move(self) -> DecisionRule:
-        return self
+def rules(change: Callable[[DecisionRule], DecisionRule]) -> Change:
+    return lambda model: with_parts(model, steady=change(parts_of(model).steady), quick=change(parts_of(model).quick))
 
 
-def rule(**changes: Any) -> Change:
-    def changed(old: DecisionRule) -> DecisionRule:
-        # Some settings have a value for each class.
-        return replace(old, **{name: value + np.multiply(0, getattr(old, name)) for name, value in changes.items()})
-
-    return lambda model: with_parts(model, steady=changed(parts_of(model).steady), quick=changed(parts_of(model).quick))
+def rule(**changes: float) -> Change:
+    return rules(lambda old: replace(old, **changes))
 
 
-def drift(**changes: Any) -> Change:
-    return lambda model: with_parts(model, drift=replace(parts_of(model).drift, **changes))
+def fixed(**values: float) -> Change:
+    """These predictors stand still, at about what they are when a gesture is announced."""
+
+    def change(old: DecisionRule) -> DecisionRule:
+        weights = old.weights.copy()
+        for name, value in values.items():
+            weights[:, BIAS] += value * weights[:, PREDICTORS.index(name)]
+            weights[:, PREDICTORS.index(name)] = 0
+        return replace(old, weights=weights)
+
+    return rules(change)
 
 
-def no_ring(model: Model) -> Model:
-    return with_parts(model, settings=replace(parts_of(model).settings, ring=False))
+def patterns(**changes: Any) -> Change:
+    def change(model: Model) -> Model:
+        old = parts_of(model).patterns
+        values = {name: each(old) if callable(each) else each for name, each in changes.items()}
+        return with_parts(model, patterns=old and replace(old, **values))
+
+    return change
 
 
-def no_moved_rule(model: Model) -> Model:
-    return with_parts(model, steady=Unmoved(**vars(parts_of(model).steady)))
+def priors(**changes: float) -> Change:
+    return patterns(priors=lambda old: replace(old.priors, **changes))
+
+
+def as_if_taught_at_length(model: Model) -> Model:
+    parts = parts_of(model)
+    contexts = constants.contexts_of(parts.examples, parts.short, parts.patterns)
+    contexts[:, constants.CONTEXTS.index("brief")] = 1 / 4
+    weights = constants.DEFAULTS.rule("steady", contexts, parts.steady.gated, parts.steady.full_levels).weights
+    return with_parts(model, steady=replace(parts.steady, weights=weights))
 
 
 ABLATIONS = {
-    "learning during use": Ablation(drift(fewest_windows=10**9), ("wrist-next-day", *GRIPS)),
-    "a turned ring": Ablation(no_ring, ("wrist-next-day",)),
-    "several hypotheses": Ablation(drift(hypotheses=1), ("wrist-next-day", *GRIPS)),
-    "each gesture's own shift": Ablation(drift(own_share=1e-3), GRIPS),
-    "the rule after a move": Ablation(no_moved_rule, GRIPS),
-    "weighting by level": Ablation(rule(full_evidence_strength=0.0), HOLDS),
-    "release by level": Ablation(rule(release_share=0.0), (*HOLDS, "taps-2hz-quick")),
-    "tuned patience": Ablation(rule(allowance=PATIENCE[0][0], evidence_s=PATIENCE[0][1]), ("wrist", "wrist-2ch")),
-    "tuned release": Ablation(rule(release_s=RELEASES_S[0]), ("wrist", "wrist-2ch")),
-    "recovery": Ablation(rule(rebound_s=0.0), ("wrist", "wrist-2ch", "taps-1hz")),
-    "switch allowance": Ablation(rule(switch_allowance=0.0), ("wrist", *GRIPS)),
+    "learning during use": Ablation(priors(shortest_s=1000), ("wrist-next-day", "band-turned", *GRIPS)),
+    "a turned ring": Ablation(
+        patterns(orders=lambda old: old.orders[:1], offsets=lambda old: old.offsets[:1]),
+        ("wrist-next-day", "band-turned"),
+    ),
+    "each gesture's own shift": Ablation(priors(own_part=1e-3), ("wrist-next-day", *GRIPS)),
+    "learning only from rest": Ablation(priors(busy_odds=1e-3), ("wrist-chores",)),
+    "tolerance for brief teaching": Ablation(as_if_taught_at_length, ("brief-5", "brief-11")),
+    "novelty": Ablation(fixed(novelty=0.3), ("wrist-untaught", "wrist-chores")),
+    "uncertainty": Ablation(fixed(uncertainty=0.15), ("wrist-next-day", *GRIPS)),
+    "rival": Ablation(fixed(rival=0.05), ("wrist", "grip-posture")),
+    "faint": Ablation(fixed(faint=0.1), ("wrist-2ch", "grip-posture")),
+    "age": Ablation(fixed(age=0.2), ("wrist-untaught", "wrist-chores")),
+    "contrast": Ablation(fixed(contrast=1.3), ("wrist-chores", "flicks")),
+    "rise": Ablation(fixed(rise=0.25), ("wrist-2ch", "grip-posture")),
+    "doubt": Ablation(fixed(doubt=0.04), ("wrist-chores", "flicks")),
+    "a lasting match": Ablation(rule(lasting_s=np.inf), ("switches",)),
+    "release by level": Ablation(rule(release_share=0.0), ("wrist", "taps-2hz-quick")),
+    "tuned threshold": Ablation(rule(threshold=0.0), ("wrist", "wrist-2ch")),
+    "tuned release": Ablation(rule(release_s=constants.DEFAULTS.steady["release_s"]), ("wrist", "wrist-2ch")),
 }

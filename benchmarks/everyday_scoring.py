@@ -1,12 +1,13 @@
 """Scores a recognizer's events against a stream's labels. docs/how-to/studies.md defines the measures."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from statistics import fmean, median
+from typing import NamedTuple
 
 import numpy as np
 
 from emgml import Event, Recording, Span
+from emgml.kernels import kernel
 
 LEEWAY_S = 0.5  # a muscle may start this long before its label, and stop this long before the label's end
 SMOOTHING_S = 0.1
@@ -14,20 +15,24 @@ SMOOTHING_S = 0.1
 Score = dict[str, float]  # a measure that does not apply is absent
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What became of one gesture. `counted` is false for a hold that the end of its file cut short."""
-
-    counted: bool = True
-    answered: bool = False
-    right: bool = False
-    dropped: bool = False
-    delay_ms: float | None = None
-    release_ms: float | None = None
+RELEASE = -1
+# The columns of a gesture's outcome. FIRST is the number of its first announcement, and the times are in samples.
+FIRST, COUNTED, RIGHT, DROPPED, DELAY, RELEASED = range(6)
+NONE = -(10**9)
 
 
-def announcements(events: Sequence[Event]) -> list[Event]:
-    return [event for event in events if event.kind == "gesture"]
+class Said(NamedTuple):
+    """A stream's events: each one's sample, its label's number or RELEASE, and its confidence."""
+
+    times: np.ndarray
+    labels: np.ndarray
+    confidence: np.ndarray
+
+    @classmethod
+    def of(cls, events: Sequence[Event], labels: Sequence[str]) -> "Said":
+        numbers = [labels.index(each.label) if each.kind == "gesture" else RELEASE for each in events]
+        times, confidence = [each.sample for each in events], [each.confidence for each in events]
+        return cls(np.array(times, np.int64), np.array(numbers, np.int64), np.array(confidence))
 
 
 def cues(stream: Sequence[Recording], early: int) -> Iterator[Span]:
@@ -58,56 +63,69 @@ def onset(level: np.ndarray, cue: Span) -> int:
     return cue.start + int(np.flatnonzero(rising < peak / 5).max(initial=0))
 
 
-def relaxation(level: np.ndarray, cue: Span, released: int) -> int | None:
-    """The last sample up to the release that is over half of the level held."""
-    held = np.median(level[(cue.start + cue.stop) // 2 : cue.stop])
-    strong = np.flatnonzero(level[cue.start : released + 1] > held / 2)
-    return cue.start + int(strong[-1]) if len(strong) else None
+class Truth:
+    """What is due in a stream. Each of `cues` has its start, its stop, its label's number and the muscles' onset."""
+
+    def __init__(self, stream: Sequence[Recording], holds: bool, labels: Sequence[str]) -> None:
+        self.holds, self.rate, level = holds, stream[0].rate, activity(stream)
+        spans = list(cues(stream, leeway := round(LEEWAY_S * self.rate) if holds else 0))
+        self.cues = np.array([[each.start, each.stop, labels.index(each.label), onset(level, each)] for each in spans])
+        held = np.array([np.median(level[(each.start + each.stop) // 2 : each.stop]) for each in spans])
+        self._arguments = (self.cues, held, level, leeway)
+
+    def outcomes(self, said: Said) -> np.ndarray:
+        return _outcomes(said.times, said.labels, *self._arguments)
 
 
-def outcomes(stream: Sequence[Recording], events: Sequence[Event], holds: bool) -> Iterator[Outcome]:
-    level, ms = activity(stream), 1000 / stream[0].rate
-    leeway = round(LEEWAY_S * stream[0].rate) if holds else 0
-    for cue in cues(stream, leeway):
-        first = next((each for each in announcements(events) if cue.start <= each.sample < cue.stop), None)
-        counted = cue.stop - cue.start >= 2 * leeway
-        if not counted or first is None or first.label != cue.label:
-            yield Outcome(counted, answered=first is not None)
+@kernel
+def _outcomes(
+    times: np.ndarray, labels: np.ndarray, due: np.ndarray, held: np.ndarray, level: np.ndarray, leeway: int
+) -> np.ndarray:
+    rows = np.zeros((len(due), 6), np.int64)
+    for number, (start, stop, label, began) in enumerate(due):
+        row, first = rows[number], np.searchsorted(times, start)
+        first += first < len(times) and labels[first] == RELEASE
+        row[FIRST] = first if first < len(times) and times[first] < stop else NONE
+        row[COUNTED], row[RELEASED] = stop - start >= 2 * leeway, NONE  # the end of its file may cut a hold short
+        if row[FIRST] == NONE or not row[COUNTED] or labels[first] != label:
             continue
-        dropped, release_ms = False, None
-        if holds:
-            due = max(cue.stop - leeway, first.sample)
-            dropped = [each for each in events if each.sample <= due][-1].kind == "release"
-            released = next((each.sample for each in events if each.kind == "release" and each.sample > due), None)
-            if not dropped and released is not None and (relaxed := relaxation(level, cue, released)) is not None:
-                release_ms = ms * (released - relaxed)
-        delay_ms = ms * (first.sample - onset(level, cue))
-        yield Outcome(answered=True, right=True, dropped=dropped, delay_ms=delay_ms, release_ms=release_ms)
+        row[RIGHT], row[DELAY] = 1, times[first] - began
+        after = np.searchsorted(times, max(stop - leeway, times[first]), side="right")
+        row[DROPPED] = leeway and labels[after - 1] == RELEASE
+        if leeway and not row[DROPPED] and after < len(times):
+            relaxed = min(times[after], len(level) - 1)  # the last sample that is over half of the level held
+            while relaxed >= start and level[relaxed] <= held[number] / 2:
+                relaxed -= 1
+            row[RELEASED] = times[after] - relaxed if relaxed >= start else NONE
+    return rows
 
 
-def score_streams(streams: Sequence[Sequence[Recording]], heard: Sequence[Sequence[Event]], holds: bool) -> Score:
-    cued = [each for stream, events in zip(streams, heard, strict=True) for each in outcomes(stream, events, holds)]
-    gestures = [each for each in cued if each.counted]
+def score_streams(truths: Sequence[Truth], heard: Sequence[Said]) -> Score:
+    rows = [row for truth, said in zip(truths, heard, strict=True) for row in truth.outcomes(said).tolist()]
+    confidence = [each for said in heard for each in said.confidence[said.labels != RELEASE].tolist()]
+    right, gestures = [row for row in rows if row[RIGHT]], sum(row[COUNTED] for row in rows)
     counts = {
-        "right": sum(each.right for each in gestures),
-        "wrong": sum(each.answered and not each.right for each in gestures),
-        "extra": sum(len(announcements(events)) for events in heard) - sum(each.answered for each in cued),
+        "right": len(right),
+        "wrong": sum(row[COUNTED] for row in rows if row[FIRST] != NONE) - len(right),
+        "extra": len(confidence) - sum(row[FIRST] != NONE for row in rows),
     }
-    if holds:
-        counts["dropped"] = sum(each.dropped for each in gestures)
-    counts["errors"] = len(gestures) - counts["right"] + counts["extra"] + counts.get("dropped", 0)
-    score = {name: 100 * count / len(gestures) for name, count in counts.items()}
-    for name in ("delay_ms", "release_ms"):
-        if times := [time for each in gestures if (time := getattr(each, name)) is not None]:
-            score[name] = median(times)
+    judged = sum(counts.values())
+    if truths[0].holds:
+        counts["dropped"] = sum(row[DROPPED] for row in right)
+    counts["errors"] = gestures - counts["right"] + counts["extra"] + counts.get("dropped", 0)
+    score = {name: 100 * count / gestures for name, count in counts.items()}
+    for name, column in (("delay_ms", DELAY), ("release_ms", RELEASED)):
+        if times := [row[column] for row in right if row[column] != NONE]:
+            score[name] = 1000 * median(times) / truths[0].rate
+    if judged:
+        score["overconfidence"] = 100 * (fmean(confidence) - len(right) / judged)
     return score
 
 
-def score_chores(chores: Sequence[Recording], heard: Sequence[Sequence[Event]]) -> Score:
-    if not chores:
+def score_chores(seconds: Sequence[float], heard: Sequence[Said]) -> Score:
+    if not seconds:
         return {}
-    hours = sum(chore.seconds for chore in chores) / 3600
-    return {"idle_per_hour": sum(len(announcements(events)) for events in heard) / hours}
+    return {"idle_per_hour": 3600 * sum(int((said.labels != RELEASE).sum()) for said in heard) / sum(seconds)}
 
 
 def mean(scores: Sequence[Score]) -> Score:

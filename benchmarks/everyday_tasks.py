@@ -53,6 +53,8 @@ class Task:
     holds: bool = True
     quick: bool = False
     borrowed: str = ""
+    classifier: str = "auto"
+    board: str | None = None
 
 
 def seed_of(entries: Sequence[Entry]) -> int:
@@ -236,6 +238,15 @@ def band_turned(entries: Sequence[Entry]) -> list[Trial]:
     return [Trial(holds_of(entries, 1, 5), [used(holds_of(entries, 1, 2, range(2, 6)), seed_of(entries))])]
 
 
+def switches(entries: Sequence[Entry]) -> list[Trial]:
+    """Semi-synthetic: holds follow one another with no rest between."""
+    later = holds_of(entries, 4, 5)
+    rest, *_ = (each for each in later if gesture_of(each) == REST)
+    stream = [rest, *(each for each in later if gesture_of(each) != REST)]
+    heard = [labelled(middle(each, HOLD_S), each.rate, gesture_of(each)) for each in stream]
+    return [Trial(holds_of(entries, 1, 3), [heard])]
+
+
 def grips(entries: Sequence[Entry], day: int, posture: int = 1, first: int = 1, last: int = 99) -> list[Recording]:
     """Repetitions `first` to `last` of each grip."""
     there = (each for each in entries if (each.sitting, each.condition) == (day, f"posture-{posture}"))
@@ -249,8 +260,29 @@ def grip(entries: Sequence[Entry]) -> list[Trial]:
     return [Trial(grips(entries, day, last=4), [mixed(grips(entries, day, first=5))]) for day in (2, 3, 4)]
 
 
+def grip_untaught(entries: Sequence[Entry]) -> list[Trial]:
+    """On each day one grip is left out of the teaching, and its repetitions are heard as a chore."""
+    trials = []
+    for day in (2, 3, 4):
+        left = GRIPS[(seed_of(entries) + day) % len(GRIPS)]
+        train, heard = (
+            [each for each in part if gesture_of(each) != left]
+            for part in (grips(entries, day, last=4), grips(entries, day, first=5))
+        )
+        untaught = joined(each for each in grips(entries, day) if gesture_of(each) == left)
+        trials.append(Trial(train, [mixed(heard)], chores=[untaught]))
+    return trials
+
+
 def grip_posture(entries: Sequence[Entry]) -> list[Trial]:
     return [Trial(grips(entries, 2, last=4), [mixed(grips(entries, 2, posture)) for posture in (2, 3, 4)])]
+
+
+def grip_elsewhere(entries: Sequence[Entry]) -> list[Trial]:
+    """The pairs of days and of postures that the other tasks leave out, since four people are few."""
+    days = [((old, 1), (new, 1)) for old, new in ((3, 2), (4, 3), (2, 4), (4, 2))]
+    postures = [((2, old), (2, new)) for old, new in ((2, 1), (3, 1), (4, 1), (2, 4), (3, 2), (4, 3))]
+    return [Trial(grips(entries, *old, last=4), [mixed(grips(entries, *new))]) for old, new in days + postures]
 
 
 def grip_next_day(entries: Sequence[Entry], refresh: bool = False) -> list[Trial]:
@@ -309,4 +341,9 @@ TASKS = {
     "brief-11": Task(("3dc",), partial(brief, later=5)),
     "combined": Task(("sstm",), combined),
     "band-turned": Task(("ciil",), band_turned),
+    "switches": Task(("ciil",), switches, holds=False),
+    "grip-untaught": Task(("unibo",), grip_untaught, ring=False),
+    "grip-elsewhere": Task(("unibo",), grip_elsewhere, ring=False),
+    "wrist-lda": Task(("myo-readings",), wrist, classifier="lda"),
+    "grip-uno": Task(("unibo",), grip, ring=False, board="uno"),
 }

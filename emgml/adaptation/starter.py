@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emgml.adaptation.placement import Centroids, class_means, reorderings
+from emgml.adaptation.placing import Contractions, place
 from emgml.classifiers.examples import STEADY, Examples, group_means
+from emgml.model import constants
 from emgml.model.model import Model, parts_of, with_parts
+from emgml.model.parts import patterns_for
 from emgml.quality.electrodes import Limits
-from emgml.recording import Indices, Recording, rest_number
-from emgml.training.classifier import fit_classifier, guess_usual
+from emgml.recording import Recording, rest_number
+from emgml.runtime.patterns import Geometry, fit_patterns
+from emgml.training.classifier import fit_classifier
 from emgml.training.fitting import train
 from emgml.training.labelled_windows import windows_for
 
@@ -45,29 +48,32 @@ class Pool:
 
     def starter(self) -> Model:
         parts = parts_of(self.base)
-        examples = _drawn(_aligned(self.people, reorderings(parts.pipeline, ring=True))).remembered()
-        fitted = fit_classifier(examples, parts.settings, parts.pipeline.extractor, rest_number(self.base.labels))
-        fitted = fitted.with_usual(guess_usual(fitted, examples) - 0.5)
-        return with_parts(self.base, classifier=fitted, examples=examples, cross_user=True)
+        extractor, rest = parts.pipeline.extractor, rest_number(self.base.labels)
+        examples = _drawn(_aligned(self.people, Geometry.of(extractor, ring=True))).remembered()
+        classifier = fit_classifier(examples, parts.settings, extractor, rest)
+        patterns = patterns_for(constants.DEFAULTS.pattern_priors(), parts.settings, extractor, examples, rest)
+        return with_parts(self.base, classifier=classifier, patterns=patterns, examples=examples, cross_user=True)
 
 
-def _aligned(people: list[Examples], orders: list[Indices]) -> list[Examples]:
-    """Everyone turned to fit the others best, and shifted to the common mean."""
+def _aligned(people: list[Examples], geometry: Geometry) -> list[Examples]:
+    """Everyone turned to fit the others best, and shifted to the common mean. Each is then one repetition."""
+    people = [replace(each, repetitions=np.full(len(each), at)) for at, each in enumerate(people)]
     placed = people[:1]
     for _ in range(ALIGNING_ROUNDS):
-        centroids = Centroids.of(Examples.joined(placed))
-        placed = []
+        pooled = Examples.joined(placed)
+        patterns = fit_patterns(constants.DEFAULTS.pattern_priors(), geometry, pooled, strangers=len(placed) > 1)
+        centres, placed = group_means(pooled.table, pooled.classes, pooled.weights), []
         for person in people:
-            means = Examples.plain(class_means(person), np.unique(person.classes))
-            order = min(orders, key=lambda each: centroids.misfit(replace(means, table=means.table[:, each])))
-            shift = (centroids.means[means.classes] - means.table[:, order]).mean(axis=0)
+            order = geometry.orders[place(patterns, Contractions.labelled(person))[0].turn]
+            present, members = np.unique(person.classes, return_inverse=True)
+            shift = (centres[present] - group_means(person.table[:, order], members, person.weights)).mean(axis=0)
             placed.append(replace(person, table=person.table[:, order] + shift))
     return placed
 
 
 def _drawn(people: list[Examples]) -> Examples:
     """Made-up examples: each person's class means, scattered as each class's windows scatter over all of them."""
-    pooled = Examples.joined([replace(each, repetitions=0 * each.repetitions + at) for at, each in enumerate(people)])
+    pooled = Examples.joined(people)
     keys = np.c_[pooled.repetitions, pooled.classes, pooled.phases]
     cells, members = np.unique(keys, axis=0, return_inverse=True)
     centres = group_means(pooled.table, members.ravel(), np.ones(len(pooled)))
@@ -79,6 +85,6 @@ def _drawn(people: list[Examples]) -> Examples:
     for number in range(pooled.class_count):
         covariance, own = np.cov(residuals[pooled.classes == number].T), classes == number
         noise[own] = random.multivariate_normal(0 * centres[0], covariance, own.sum(), method="eigh")
-    # Each person's holds keep their exact mean, since `Population` is worked out from these rows.
+    # Each person's holds keep their exact mean, since how people differ is worked out from these rows.
     noise -= group_means(noise, rows, np.ones(len(rows)))[rows] * (phases == STEADY)[:, None]
     return Examples(centres[rows] + noise, classes, phases, persons, np.ones(len(rows)))

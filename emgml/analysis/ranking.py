@@ -99,7 +99,7 @@ class FoldScorer:
             raise EmgmlError("A gesture has too few windows for --rank. Give more repetitions, or longer ones.")
         settings = parts_of(self.model).settings
         fitted = fit_classifier(examples.thinned(MOST_EXAMPLES), settings, extractor, rest_number(labels))
-        return score_windows(((each, fitted.classifier.probabilities(each.frames.table)) for each in test), labels)
+        return score_windows(((each, fitted.probabilities(each.frames.table)) for each in test), labels)
 
 
 def _tabulated(

@@ -1,5 +1,9 @@
 """emgml adapt"""
 
+from typing import Annotated
+
+import typer
+
 from emgml.cli import options, teaching
 from emgml.cli.console import plain, progress, say
 
@@ -9,6 +13,9 @@ def adapt(
     model_path: options.ModelPath,
     files: teaching.Files,
     out: teaching.Out,
+    only_labelled: Annotated[
+        bool, typer.Option("--only-labelled", help="Drop the gestures that the files do not label.")
+    ] = False,
     rate: options.Rate = None,
     columns: options.Columns = None,
     label: options.Label = None,
@@ -27,13 +34,14 @@ def adapt(
     labelled = sum(each.seconds for each in recordings if each.spans)
     unlabelled = sum(each.seconds for each in recordings if not each.spans)
     with progress("Adapting"):
-        adapted = model.adapt(recordings)
+        adapted = model.adapt(recordings, only_labelled=only_labelled)
     teaching.keep_earlier(out)
     adapted.save(out)
     if adapted is not model:
         say(f"Adapted from {labelled:.0f} s of labelled and {unlabelled:.0f} s of unlabelled signal.")
-    if added := adapted.labels[len(model.labels) :]:
-        say(f"Added: {', '.join(map(plain, added))}.")
+    for verb, one, other in (("Added", adapted, model), ("Dropped", model, adapted)):
+        if changed := [label for label in one.labels if label not in other.labels]:
+            say(f"{verb}: {', '.join(map(plain, changed))}.")
     before, after = (parts_of(each).pipeline.front_end.order.tolist() for each in (model, adapted))
     if before != after:
         say(f"The ring has moved: {model.channels[after[0]]} now lies where {model.channels[before[0]]} was.")

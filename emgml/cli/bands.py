@@ -24,4 +24,4 @@ def bands(
         model = model.with_band(*change)
         model.save(path)
     print_bands(model)
-    warn_of_overlaps(parts_of(model).classifier.classifier, model.labels)
+    warn_of_overlaps(parts_of(model).classifier, model.labels)

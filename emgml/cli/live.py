@@ -118,7 +118,7 @@ def _saveable(path: Path) -> int:
 
 
 def _save(model: "Model", path: Path, stamp: int) -> None:
-    from emgml.model.model import can_learn, parts_of
+    from emgml.model.model import parts_of
 
     if path.exists() and path.stat().st_mtime_ns != stamp:
         raise EmgmlError(f"{path} was replaced while this ran, so it was left alone. Start live again to use it.")
@@ -126,7 +126,7 @@ def _save(model: "Model", path: Path, stamp: int) -> None:
     model.save(path)
     if parts_of(model).placement:
         tell(f"Saved {path}, with how the gestures have moved.")
-    elif can_learn(model):
+    elif parts_of(model).learns:
         tell(f"Saved {path}. The gestures have not moved from how they were taught.")
     else:
         tell(f"Saved {path}. This kind of model does not learn during use.")

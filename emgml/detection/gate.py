@@ -11,9 +11,10 @@ from emgml.errors import EmgmlError
 from emgml.kernels import kernel, record_of
 from emgml.recording import Floats
 
-# The gate's trace is that of any detector, followed by the two sides of its score, by which strength is measured.
-LEVEL, FLOOR = 3, 4
-COLUMNS = 5
+# The gate's trace is that of any detector, followed by the two sides of its score, by which strength is measured, and
+# by the lowest recent level.
+LEVEL, FLOOR, QUIET = 3, 4, 5
+COLUMNS = 6
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,12 @@ class Gate:
     floor_fall_s: float = 1.5
     floor_rise_s: float = 4.0
     floor_rise_while_open_s: float = 15.0
+    quiet_rise_s: float = 1.5
 
     def __post_init__(self) -> None:
         times = (self.envelope_s, self.floor_fall_s, self.floor_rise_s, self.floor_rise_while_open_s)
-        positive = min(self.rate, self.floor, self.lowest_floor, self.noise.min(initial=1), *times) > 0
+        levels = (self.floor, self.lowest_floor, self.noise.min(initial=1))
+        positive = min(self.rate, self.quiet_rise_s, *levels, *times) > 0
         if not (positive and 0 < self.closes <= self.threshold):
             raise EmgmlError("the gate's levels or times are impossible")
 
@@ -53,7 +56,7 @@ class GateDetector:
     def __init__(self, settings: Gate) -> None:
         self._envelope = np.zeros(len(settings.noise))
         self._gains = 1 / settings.noise
-        self._state = record_of(settings, sample=0, onset=-1, ended=-1, rose_at=0, pending=0)
+        self._state = record_of(settings, sample=0, onset=-1, ended=-1, rose_at=0, pending=0, quiet=np.inf)
 
     def push(self, block: Floats) -> Floats:
         trace = np.empty((block.shape[1], COLUMNS))
@@ -121,5 +124,6 @@ def _follow(trace: Floats, block: Floats, gains: Floats, envelope: Floats, state
             state.floor += (level - state.floor) / (state.floor_rise_while_open_s * state.rate + 1)
 
         trace[index, SCORE], trace[index, BEGAN], trace[index, ENDED] = level / state.floor, state.onset, state.ended
-        trace[index, LEVEL], trace[index, FLOOR] = level, state.floor
+        state.quiet = max(min(level, state.quiet * (1 + 1 / (state.quiet_rise_s * state.rate))), state.lowest_floor / 2)
+        trace[index, LEVEL], trace[index, FLOOR], trace[index, QUIET] = level, state.floor, state.quiet
         state.sample += 1

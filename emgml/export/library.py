@@ -12,7 +12,7 @@ from emgml.export.c_text import c_initialiser, c_number, c_string
 from emgml.export.tables import Numbers, numbers_of
 from emgml.model.boards import BOARDS, DIFFERENCES, terms_of, unsupported
 from emgml.model.footprint import block_of, footprint
-from emgml.model.model import Model, can_learn, parts_of
+from emgml.model.model import Model, parts_of
 
 HEADER = "emgml_model.h"
 RETRAIN = "emgml train FILES --board {board} --out MODEL, or emgml calibrate --source PORT --board {board} --out MODEL"
@@ -54,7 +54,7 @@ def _obstacle(model: Model) -> str | None:
     )
     differences = bool(set(terms_of(model.features)) & set(DIFFERENCES))
     faults = {
-        "A board cannot hold its forest of trees": isinstance(parts.classifier.classifier, Forest),
+        "A board cannot hold its forest of trees": isinstance(parts.classifier, Forest),
         "A board cannot work out its logcov, which has delayed copies or groups of channels": not plain_covariance,
         "A board needs a window of a whole number of steps": differences and block_of(extractor) < 2,
         "A board cannot apply what it has learnt during use": parts.placement is not None,
@@ -66,7 +66,7 @@ def _obstacle(model: Model) -> str | None:
 def library_files(model: Model) -> dict[str, str]:
     """The text of each source file, by its name."""
     check_exportable(model)
-    if can_learn(model):
+    if parts_of(model).learns:
         warn(
             "A board does not learn during use, so it gives the events of `emgml live --no-learning`. "
             "Train with --board for a model that is the same on both."

@@ -16,18 +16,16 @@ from emgml.model.boards import ALL_TERMS, DIFFERENCES, terms_of
 from emgml.model.footprint import block_of, hum_turns, is_one_pole
 from emgml.model.model import Model, parts_of
 from emgml.quality.electrodes import bounds_of
-from emgml.recording import rest_number
-from emgml.runtime.decision import DecisionRule, Timing, class_settings
+from emgml.recording import Floats, rest_number
+from emgml.runtime.decision import DecisionRule
 from emgml.runtime.extraction import FeatureExtractor
-from emgml.runtime.novelty import NoveltyDetector
-from emgml.runtime.pipeline import Pipeline
+from emgml.runtime.patterns import NO_FLOOR, Patterns
+from emgml.runtime.pipeline import Pipeline, Timing
+from emgml.runtime.rejection import RejectingClassifier
 
 # A value this large, or this many times the noise, is corrupt, and its cube could overflow in single precision.
 LARGEST, LARGEST_OVER_NOISE = 1e11, 1e12
-_RULE = (
-    "leak switch_s switch_allowance rebound_s release_s release_share recent_s rest_s rejection_threshold "
-    "rejection_width after_unknown_s strength_s"
-)
+_RULE = "threshold close_odds lasting_s release_s release_share recent_s resting_s lost_lead lost_s strength_s"
 
 
 @dataclass
@@ -53,9 +51,10 @@ def numbers_of(model: Model) -> Numbers:
     _gate(numbers, parts.pipeline)
     _guard(numbers, parts.pipeline)
     _features(numbers, parts.pipeline.extractor)
-    _classifier(numbers, parts.classifier.classifier)
-    _novelty(numbers, parts.classifier.novelty, len(model.labels))
-    _rule(numbers, parts.rule(model.pace).at(model.sensitivity), parts.timing, rest)
+    _classifier(numbers, parts.classifier)
+    rejecting = RejectingClassifier(parts.classifier, len(model.labels), parts.patterns)
+    _patterns(numbers, parts.patterns, rejecting)
+    _rule(numbers, parts.rule(model.pace).at(model.sensitivity), parts.timing, rejecting.uncertainty)
     return numbers
 
 
@@ -91,12 +90,12 @@ def _gate(numbers: Numbers, pipeline: Pipeline) -> None:
         gate_closes=float(gate.closes),
         gate_open_after=int(gate.open_after_s * rate),
         gate_close_after=int(gate.close_after_s * rate),
-        gate_longest_rise=int(gate.longest_rise_s * rate),
         floor_lowest=float(gate.lowest_floor),
         floor_ceiling=float(gate.ceiling),
         floor_fall=1 / (1 + gate.floor_fall_s * rate),
         floor_rise=1 / (1 + gate.floor_rise_s * rate),
         floor_rise_while_open=1 / (1 + gate.floor_rise_while_open_s * rate),
+        quiet_rise=1 + 1 / (gate.quiet_rise_s * rate),
     )
 
 
@@ -183,25 +182,30 @@ def _classifier(numbers: Numbers, fitted: Classifier) -> None:
         numbers.add("bands", np.stack([*edges, *map(fitted.log_level, edges)], axis=2), "emgml_band")
 
 
-def _novelty(numbers: Numbers, novelty: NoveltyDetector | None, classes: int) -> None:
-    title = "The novelty detector"
-    numbers.define(title, view_axes=len(novelty.views) if novelty else 0)
-    if novelty:
-        numbers.define(title, view_split=novelty.split, view_points=len(novelty.points))
-        numbers.define(title, pattern_weight=float(novelty.pattern_weight))
-        order = np.argsort(novelty.owners, kind="stable")
-        numbers.add("views", novelty.views)
-        numbers.add("view_points", novelty.points[order])
-        numbers.add("first_view_point", np.searchsorted(novelty.owners[order], np.arange(classes + 1)), "uint16_t")
-        numbers.add("usual_novelty", novelty.usual)
+def _patterns(numbers: Numbers, patterns: Patterns | None, rejecting: RejectingClassifier) -> None:
+    title = "The gestures' patterns"
+    numbers.define(title, pattern=len(patterns.columns) if patterns else 0)
+    if patterns:
+        numbers.define(title, usual_distance=float(patterns.usual), no_floor=float(NO_FLOOR))
+        numbers.add("pattern_columns", patterns.columns, "uint16_t")
+        numbers.add("pattern_floors", patterns.floor)
+        numbers.add("pattern_axes", patterns.axes)
+        numbers.add(
+            "gestures", np.stack([*rejecting.centres.swapaxes(0, 1), rejecting.precisions], axis=2), "emgml_axis"
+        )
 
 
-def _rule(numbers: Numbers, rule: DecisionRule, timing: Timing, rest: int) -> None:
+def _rule(numbers: Numbers, rule: DecisionRule, timing: Timing, uncertainty: Floats) -> None:
+    memory, step_s = rule.memory, timing.step / timing.rate
+    means = ("belief", "rest", "rise", "doubt", "wipe")
     numbers.define(
         "The decision rule, at the model's pace and sensitivity",
         settling=timing.settled,
-        step_s=timing.step / timing.rate,
-        recovery=math.ceil(rule.recovery_s * timing.rate),
+        step_s=step_s,
+        **{f"{name}_gain": 1 - math.exp(-step_s / getattr(memory, f"{name}_s")) for name in means},
+        **{name: float(getattr(memory, name)) for name in ("oldest_s", "most_contrast", "faint_part")},
         **{name: float(getattr(rule, name)) for name in _RULE.split()},
     )
-    numbers.add("classes", class_settings(rule, rest), "emgml_class_settings")
+    numbers.add("classes", np.c_[rule.gated, rule.full_levels, uncertainty], "emgml_class_settings")
+    numbers.add("odds", rule.weights)
+    numbers.add("confidence", rule.confidence)

@@ -20,7 +20,7 @@ class NamedBands:
 
     @classmethod
     def of(cls, parts: Parts, labels: Sequence[str], channels: Sequence[str]) -> "NamedBands":
-        if not isinstance(bands := parts.classifier.classifier, Bands):
+        if not isinstance(bands := parts.classifier, Bands):
             raise EmgmlError(
                 f"This model uses {parts.settings.classifier}, which has no bands. Train with --classifier thresholds."
             )

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from emgml.errors import EmgmlError
-from emgml.recording import MAX_CHANNELS, MAX_CLASSES, Layout
+from emgml.recording import MAX_CHANNELS, MAX_CLASSES, REST, Layout
 
 if TYPE_CHECKING:
     from emgml.model.model import Model
@@ -22,10 +22,11 @@ def check_consistent(model: "Model", sizes: dict[str, int]) -> None:
     rates = {each.rate for each in (parts.pipeline.gate, parts.pipeline.detector) if each}
     if rates != {parts.pipeline.front_end.output_rate}:
         raise EmgmlError("its detectors do not fit its rate")
-    if placement := parts.placement:
-        drift = model._drift
-        if not (drift and placement.residuals.shape == drift.means.shape and placement.turn < len(drift.orders)):
-            raise EmgmlError("what it has learnt during use does not fit its gestures")
+    gestures = [number for number, label in enumerate(model.labels) if label != REST]
+    if parts.patterns and parts.patterns.gestures.tolist() != gestures:
+        raise EmgmlError("its patterns do not fit its labels")
+    if parts.placement and not (parts.patterns and parts.placement.turn < len(parts.patterns.orders)):
+        raise EmgmlError("what it has learnt during use does not fit its gestures")
     if not taps_possible(model.taps):
         raise EmgmlError("its gain taps are impossible")
     score = model.evaluation

@@ -12,7 +12,9 @@ from emgml.model.boards import DIFFERENCES, MOST_LOAD, BoardClass, terms_of
 from emgml.model.model import Model, parts_of
 from emgml.quality.hum import tracked_turns
 from emgml.runtime.extraction import FeatureExtractor
+from emgml.runtime.patterns import NO_FLOOR
 from emgml.runtime.pipeline import Pipeline
+from emgml.runtime.predictors import PREDICTORS
 
 CLOCK_HZ = 16_000_000
 # The runtime and the sketch, apart from the model's tables and state.
@@ -76,19 +78,19 @@ def queue_length(model: Model) -> int:
 
 def footprint(model: Model) -> Footprint:
     parts, channels, classes = parts_of(model), len(model.channels), len(model.labels)
-    pipeline, classifier, novelty = parts.pipeline, parts.classifier.classifier, parts.classifier.novelty
+    pipeline, classifier = parts.pipeline, parts.classifier
     extractor, front_end, framing = pipeline.extractor, pipeline.front_end, pipeline.framing
     terms, block, columns = terms_of(model.features), block_of(extractor), extractor.column_count()
     sections, lines = len(front_end.sections), len(hum_turns(pipeline))
     cells, weights, units = _cells(model), _values_in(classifier), _units_in(classifier)
-    axes = len(novelty.views) if novelty else 0
+    axes = len(parts.patterns.columns) if parts.patterns else 0
 
     sums = channels * (len(terms) + sum(term in DIFFERENCES for term in terms)) + cells
-    state = channels * (10 + 2 * sections + 3 * lines) + 3 * classes + 20
+    state = channels * (10 + 2 * sections + 3 * lines) + 2 * classes + 20
     state += framing.length // block * sums + extractor.history[-1] // block * channels
-    stack = channels + columns + 2 * classes + max(axes, min(units, 200), 4 * cells) + 40
+    stack = channels + columns + classes + len(PREDICTORS) + max(axes, min(units, 200), 4 * cells) + 40
     labels = sum(len(label.encode()) + 3 for label in model.labels)
-    tables = weights + (_values_in(novelty) if novelty else 0) + 6 * (channels + classes + sections)
+    tables = weights + axes * (axes + 3 * classes + 2) + 6 * (channels + sections) + (2 * len(PREDICTORS) + 3) * classes
 
     each_channel = CYCLES["channel"] + CYCLES["leap"] * (not front_end.envelope) + CYCLES["line"] * lines
     each_value = CYCLES["gate"] + channels * (each_channel + CYCLES["term"] * len(terms)) + PRODUCT * cells
@@ -103,12 +105,14 @@ def footprint(model: Model) -> Footprint:
 
 def _window_cycles(model: Model) -> float:
     parts, classes = parts_of(model), len(model.labels)
-    classifier, novelty = parts.classifier.classifier, parts.classifier.novelty
-    columns = parts.pipeline.extractor.column_count()
-    products: float = _values_in(classifier) + 4 * columns + 20 * classes + 60 * _cells(model) * len(model.channels)
-    if novelty:
-        products += novelty.views.size + 1.4 * len(novelty.views) * int(np.bincount(novelty.owners).max())
-    return PRODUCT * products + FUNCTION * (columns + _units_in(classifier) + classes + 2)
+    classifier, columns = parts.classifier, parts.pipeline.extractor.column_count()
+    products: float = _values_in(classifier) + 4 * columns + 12 * classes + 4 * len(PREDICTORS)
+    products += 60 * _cells(model) * len(model.channels)
+    functions = columns + _units_in(classifier) + classes + 3
+    if patterns := parts.patterns:
+        products += len(patterns.columns) * (len(patterns.columns) + 4)
+        functions += 2 * int(np.count_nonzero(patterns.floor > NO_FLOOR))
+    return PRODUCT * products + FUNCTION * functions
 
 
 def _cells(model: Model) -> int:

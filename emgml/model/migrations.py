@@ -4,14 +4,17 @@ The numbers here are what that version's code held as constants. They must never
 An array that the old file lacks is given as a list.
 """
 
+import os
 from typing import Any
 
-Node = dict[str, Any]
+from emgml.model.version_2 import Decode, Node, parts_from_version_2
 
 
-def migrated(model: Node, version: int) -> Node:
+def migrated(model: Node, version: int, decode: Decode, path: str | os.PathLike[str]) -> Node:
     if version == 1:
         model = _from_version_1(model)
+    if version <= 2 and "parts" in model:
+        model = model | {"parts": parts_from_version_2(model["parts"], model["labels"], decode, path)}
     return {"reading": None} | model
 
 
@@ -25,11 +28,11 @@ def _from_version_1(old: Node) -> Node:
     parts = {
         "settings": {"tag": "training-settings", **settings, "board": None},
         "pipeline": _pipeline_1(pipeline),
-        "classifier": _rejecting_1(old["judge"]),
-        **_rules_1(old["rule"], len(old["labels"])),
+        "classifier": {"classifier": _classifier_1(old["judge"]["classifier"])},
+        "steady": old["rule"] | {"release_s": old["rule"]["release_s"] / 2},
+        "quick": old["rule"] | {"release_s": old["rule"]["release_s"] / 4},
         "examples": _retagged(old["memory"], "examples"),
         "short": [0] * len(old["labels"]),
-        "drift": {"tag": "drift-settings", **_DRIFT_1},
         "placement": None,
         "cross_user": old.get("pooled", False),
     }
@@ -70,34 +73,9 @@ def _pipeline_1(old: Node) -> Node:
     }
 
 
-def _rejecting_1(old: Node) -> Node:
-    novelty = _retagged(old["familiarity"], "novelty-detector", {"pattern_weight": 0.4})
-    return {"tag": "rejecting-classifier", "classifier": _classifier_1(old["classifier"]), "novelty": novelty}
-
-
 def _classifier_1(old: Node) -> Node:
     new: Node = _retagged(old, *_CLASSIFIERS_1[old["type"]])
     return new | {"ridge": _classifier_1(old["landmarks"])} if old["type"] == "Forest" else new
-
-
-def _rules_1(old: Node, classes: int) -> Node:
-    """The person's tuned patience and release carry over, on the new rule's scale."""
-    release_s = old["release_s"] / 2
-    shared = {
-        "tag": "decision-rule",
-        **_RULE_1,
-        **_kept(old, "gated full_levels"),
-        "rejection_threshold": old["border"],
-    }
-    keys = ("allowance", "evidence_s", "full_evidence_strength")
-    patience, haste = (
-        {key: [value] * classes for key, value in zip(keys, values, strict=True)}
-        for values in ((max(0.35, old["toll"] - 0.15), old["evidence_s"] / 2, 0.5), (0.15, 0.015, 0.2))
-    )
-    return {
-        "steady": shared | patience | {"release_s": release_s},
-        "quick": shared | _QUICK_1 | haste | {"release_s": release_s / 2},
-    }
 
 
 def _retagged(old: Node | None, tag: str, constants: Node | None = None) -> Any:
@@ -145,57 +123,6 @@ _LIMITS_1: Node = {
     "hum_over_noise": 3.0,
     "aftermath_s": 0.45,
     "envelope_aftermath_s": 1.0,
-}
-# Version 1's decision rule is gone. Its models run on these, the first settings of the rule that replaced it.
-_RULE_1: Node = {
-    "leak": 0.02,
-    "switch_s": 0.25,
-    "switch_allowance": 0.6,
-    "recovery_s": 0.4,
-    "rebound_s": 0.1,
-    "release_share": 0.5,
-    "recent_s": 0.25,
-    "rest_s": 0.1,
-    "rejection_width": 0.25,
-    "unknown_allowance": 0.15,
-    "unknown_evidence_s": 0.08,
-    "after_unknown_s": 0.15,
-    "moved_margin": 2.0,
-    "moved_evidence_s": 0.04,
-    "moved_strength": 1.0,
-    "strength_s": 0.1,
-    "longest_onset_s": 1.0,
-}
-_QUICK_1: Node = {
-    "switch_s": 0.1,
-    "switch_allowance": 0.0,
-    "release_share": 0.35,
-    "recovery_s": 0.15,
-    "rest_s": 0.05,
-    "moved_evidence_s": 0.025,
-    "moved_strength": 0.5,
-}
-_DRIFT_1: Node = {
-    "effort_spread": 0.25,
-    "channel_spread": 0.08,
-    "window_share": 0.5,
-    "shrinkage": 0.2,
-    "gain_spread": 0.3,
-    "scatter_multiple": 0.5,
-    "own_share": 0.7,
-    "unmoved_share": 0.03,
-    "amplitude_floor": 0.2,
-    "freedom": 20.0,
-    "retention": 0.95,
-    "hypotheses": 24,
-    "moved_odds": -2.0,
-    "turned_odds": -4.0,
-    "change_odds": -6.0,
-    "untaught_odds": -2.0,
-    "temperature": 2.0,
-    "fewest_to_creep": 12.0,
-    "fewest_windows": 4,
-    "most_windows": 160,
 }
 _DETECTORS_1: dict[str, tuple[str, Node]] = {
     "Cusum": ("cusum", {"cap": 2.0, "stop_share": 0.025 / 0.06}),

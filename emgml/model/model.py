@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,17 +21,8 @@ from emgml.model.shipped_models import located
 from emgml.quality.arguments import takes_recordings
 from emgml.quality.conforming import conformed
 from emgml.quality.recordings import check_length, check_match
-from emgml.recording import (
-    Floats,
-    Layout,
-    Reading,
-    Recording,
-    abridged,
-    rest_number,
-)
+from emgml.recording import Floats, Layout, Reading, Recording, abridged
 from emgml.runtime.decision import DEFAULT_SENSITIVITY
-from emgml.runtime.drift import Correction
-from emgml.runtime.drift_model import DriftModel, fit_drift_model
 from emgml.runtime.inference import LivePath
 from emgml.runtime.recognizer import Recognizer, state_of
 from emgml.runtime.rejection import RejectingClassifier
@@ -148,9 +139,8 @@ class Model:
         )
         if parts.cross_user:
             warn("This is a starter model, fitted to nobody yet, so it will often be wrong. Run `emgml adapt` first.")
-        drift = self._drift if learn or parts.placement else None
-        path = (self.labels, self.channels, parts.pipeline, parts.classifier, rule, parts.timing)
-        return Recognizer(LivePath(*path, drift, parts.placement, bool(learn)))
+        path = (self.labels, self.channels, parts.pipeline, parts.classifier, parts.patterns, rule, parts.timing)
+        return Recognizer(LivePath(*path, parts.placement, bool(learn) and parts.learns))
 
     def with_learning(self, recognizer: Recognizer) -> "Model":
         """Keep what a recognizer has learnt during use, so that the next one starts from there.
@@ -171,13 +161,15 @@ class Model:
         return with_parts(self, placement=placement)
 
     @takes_recordings("model.adapt({})", "labels")
-    def adapt(self, recordings: Recording | Iterable[Recording]) -> "Model":
+    def adapt(self, recordings: Recording | Iterable[Recording], *, only_labelled: bool = False) -> "Model":
         """Fit the model to electrodes that have been put on again, or add a gesture.
 
         Parameters
         ----------
         recordings : Recording or iterable of Recording
             One labelled repetition of each gesture, or half a minute of unlabelled use. A new label adds a gesture.
+        only_labelled : bool, default=False
+            Whether to drop the gestures that the recordings do not label. Rest stays.
 
         Returns
         -------
@@ -186,7 +178,7 @@ class Model:
         """
         from emgml.adaptation.refitting import adapt
 
-        return adapt(self, recordings)
+        return adapt(self, recordings, bool(only_labelled))
 
     @property
     def bands(self) -> dict[str, dict[str, tuple[float, float]]]:
@@ -211,7 +203,7 @@ class Model:
             The edited model, which has no ``evaluation``.
         """
         edited = NamedBands.of(self._parts, self.labels, self.channels).edited(gesture, channel, lower, upper)
-        return with_parts(replace(self, evaluation=None), classifier=RejectingClassifier(edited, None))
+        return with_parts(replace(self, evaluation=None), classifier=edited)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model to a file, which holds no code. A failed save leaves an earlier file whole.
@@ -295,16 +287,6 @@ class Model:
         signal = f"{len(self.channels)} channels, {self.rate:g} Hz"
         return f"Model({self.classifier}{score}, {signal}, labels: {abridged(self.labels)})"
 
-    @cached_property
-    def _drift(self) -> DriftModel | None:
-        parts = self._parts
-        if parts.classifier.novelty is None or parts.cross_user:  # a person's own bands or borders must stand
-            return None
-        if parts.settings.board:  # it does here what it does on the board
-            return None
-        rest = rest_number(self.labels)
-        return fit_drift_model(parts.drift, parts.pipeline.extractor, parts.examples, rest, parts.settings.ring)
-
     def _refuse_estimator(self, action: str, reason: str) -> None:
         if isinstance(self._parts.settings, EstimatorSettings):
             raise EmgmlError(
@@ -337,9 +319,9 @@ def parts_of(model: Model) -> Parts:
 def probabilities_of(model: Model, table: Floats) -> Floats:
     """The classifier's answers to rows of features, in the placement that the model has saved."""
     parts = model._parts
-    if parts.placement and model._drift:
-        table = Correction(model._drift, parts.placement)(table)
-    return parts.classifier.classifier.probabilities(table)
+    if parts.placement:
+        return RejectingClassifier(parts.classifier, len(model.labels), parts.patterns, parts.placement)(table)[0]
+    return parts.classifier.probabilities(table)
 
 
 def with_pace(model: Model, pace: str | None) -> Model:
@@ -351,10 +333,6 @@ def suited(model: Model, recording: Recording) -> Recording:
     model.check(recording.rate, len(recording.channels), recording.name)
     model.check_length(len(recording.samples), recording.name)
     return conformed(recording, model)
-
-
-def can_learn(model: Model) -> bool:
-    return model._drift is not None
 
 
 def with_parts(model: Model, **changes: Any) -> Model:

@@ -29,13 +29,13 @@ from emgml.model.settings import TrainingSettings
 from emgml.quality.electrodes import Limits
 from emgml.recording import Layout, Reading
 from emgml.runtime.decision import DecisionRule
-from emgml.runtime.drift_model import DriftSettings, Placement
+from emgml.runtime.drift import Placement
 from emgml.runtime.envelopes import EnvelopeBank
 from emgml.runtime.extraction import FeatureExtractor, FeatureSettings
-from emgml.runtime.novelty import NoveltyDetector
+from emgml.runtime.patterns import Patterns, Priors
 from emgml.runtime.pipeline import Pipeline
+from emgml.runtime.predictors import Memory
 from emgml.runtime.regression import RegressionPath
-from emgml.runtime.rejection import RejectingClassifier
 from emgml.runtime.smoothing import Smoothing
 
 
@@ -64,7 +64,7 @@ RECORDS: dict[type, Record] = {
     Reading: Record("reading", "rest unlabelled no_rest samples_per_row rows label_names label_numbers"),
     Evaluation: Record("evaluation", "labels confusion repetitions live by_time"),
     LiveScore: Record("live-score", "right wrong missed extra delays_ms"),
-    Parts: Record("parts", "settings pipeline classifier steady quick examples short drift placement cross_user"),
+    Parts: Record("parts", "settings pipeline classifier patterns steady quick examples short placement cross_user"),
     TrainingSettings: Record("training-settings", "classifier ring from_onset hidden_units seed detector board"),
     Pipeline: Record("pipeline", "extractor gate limits detector"),
     FeatureExtractor: Record("extractor", "front_end noise settings"),
@@ -81,7 +81,7 @@ RECORDS: dict[type, Record] = {
     Gate: Record(
         "gate",
         "rate noise floor lowest_floor ceiling threshold closes envelope_s open_after_s close_after_s "
-        "longest_rise_s floor_fall_s floor_rise_s floor_rise_while_open_s",
+        "longest_rise_s floor_fall_s floor_rise_s floor_rise_while_open_s quiet_rise_s",
     ),
     Cusum: Record("cusum", "rate whitener ratio threshold cap stop_share"),
     Amon: Record("amon", "rate gains hilbert lowpass threshold lower_share lowpass_hz lowpass_order hilbert_delay_s"),
@@ -92,7 +92,6 @@ RECORDS: dict[type, Record] = {
         "peak sway fast_s slow_s overload leap_over_sway leap_over_noise leap_over_swing stuck_over_peak stuck_s "
         "hum_s hum_share hum_over_noise aftermath_s envelope_aftermath_s",
     ),
-    RejectingClassifier: Record("rejecting-classifier", "classifier novelty"),
     NystroemRidge: Record("nystroem-ridge", "projection shift points weights bias"),
     Forest: Record("ridge-and-forest", "ridge axes centre gain roots splits thresholds children votes"),
     Linear: Record("linear", "weights bias"),
@@ -100,20 +99,23 @@ RECORDS: dict[type, Record] = {
     Network: Record("mlp", "hidden_weights hidden_bias weights bias"),
     Targets: Record("nearest-mean", "gain points spread radii"),
     Bands: Record("rms-bands", "lower upper floor literal middle_weight effort_share sharpness"),
-    NoveltyDetector: Record("novelty-detector", "views split points owners usual rest pattern_weight"),
+    Patterns: Record(
+        "patterns",
+        "priors gestures columns floor silent scatter axes means starts window taught move background usual effect "
+        "orders offsets",
+    ),
+    Priors: Record(
+        "priors",
+        "shrinkage amplitude_floor repetition_share prior_repetitions effort_spread contraction_share gain_spread "
+        "move_share own_part creep_part breadth freedom retention move_odds turn_odds gesture_odds "
+        "clear_contrast busy_odds rest_odds stray_share shortest_s longest_s",
+    ),
     DecisionRule: Record(
         "decision-rule",
-        "gated full_levels allowance evidence_s full_evidence_strength leak switch_s switch_allowance "
-        "recovery_s rebound_s release_s "
-        "release_share recent_s rest_s rejection_threshold rejection_width unknown_allowance unknown_evidence_s "
-        "after_unknown_s moved_margin moved_evidence_s moved_strength strength_s longest_onset_s",
+        "gated full_levels weights confidence memory threshold sensitivity_odds close_odds lasting_s release_s "
+        "release_share recent_s resting_s lost_lead lost_s strength_s",
     ),
-    DriftSettings: Record(
-        "drift-settings",
-        "effort_spread channel_spread window_share shrinkage gain_spread scatter_multiple own_share unmoved_share "
-        "amplitude_floor freedom retention hypotheses moved_odds turned_odds change_odds untaught_odds "
-        "temperature fewest_to_creep fewest_windows most_windows",
-    ),
+    Memory: Record("predictor-memory", "belief_s rest_s rise_s doubt_s wipe_s oldest_s most_contrast faint_part"),
     Placement: Record("placement", "turn counts residuals moved"),
     Examples: Record("examples", "table classes phases repetitions weights"),
     RegressionScore: Record("regression-score", "targets squared_error absolute_error variance"),

@@ -24,7 +24,7 @@ from emgml.model.schema import RECORDS, ROOTS, Record
 from emgml.model.shipped_models import located
 
 FORMAT = "emgml-model"
-VERSION = 2
+VERSION = 3
 MANIFEST = "manifest.json"
 MAX_UNPACKED_BYTES = 512 << 20
 MAX_MANIFEST_BYTES = 4 << 20
@@ -100,7 +100,7 @@ def read(kind: type[Stored], path: str | os.PathLike[str]) -> tuple[Stored, dict
             version = manifest["version"]
             if version <= VERSION:
                 reader = _Reader(archive)
-                return reader.decode(kind, migrated(manifest["model"], version)), reader.sizes
+                return reader.decode(kind, migrated(manifest["model"], version, reader.decode, path)), reader.sizes
     except _DAMAGE as error:
         raise damaged(path, error) from error
     raise EmgmlError(f"{path} has format version {version}, and this emgml reads up to {VERSION}. Upgrade emgml.")
@@ -147,6 +147,8 @@ class _Reader:
 
     def decode(self, kind: Any, value: Any) -> Any:
         origin, arguments = get_origin(kind), get_args(kind)
+        if is_dataclass(value):  # a migration has made it
+            return value
         if origin in (Union, UnionType):
             return self._either(arguments, value)
         if origin is Annotated:

@@ -1,221 +1,162 @@
-"""Learn during use, with no labels, how the gestures have moved, and move each window back before it is classified.
+"""Work out how the gestures have moved since they were taught, from contractions with or without labels.
 
-This is multiple hypothesis tracking (Reid, 1979) over the filter in `drift_model`. A hypothesis says whether the
-electrodes have moved, how a ring has turned, and which gesture each finished contraction was, if any. "As it was
-taught" is proposed afresh after every contraction, so nothing that is learnt can outlast the evidence for it.
+There is a Kalman filter for each way that the electrodes may lie. A contraction counts towards each gesture by its
+probability, and towards nothing as far as it is background activity (probabilistic data association; Bar-Shalom and
+Tse, 1975). Background activity is as likely under every filter, so it is no evidence for any of them.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from emgml.detection.gate import LEVEL
+from emgml.errors import EmgmlError
 from emgml.kernels import kernel
-from emgml.quality.electrodes import SOUND
 from emgml.recording import Floats, Indices
-from emgml.runtime.drift_model import DriftModel, Placement
-from emgml.runtime.pipeline import Frames
-
-_WINDOWS, _WEIGHT, _FAILED = range(3)
+from emgml.runtime.patterns import Patterns
 
 
 @dataclass(frozen=True)
-class _Hypotheses:
-    """The last of each one's classes is an untaught movement that recurs."""
+class Placement:
+    """What use has shown: the ring's `turn`, and each gesture's count of contractions and their mean residual.
 
-    odds: Floats
-    turns: Indices
-    moved: np.ndarray
-    counts: Floats
-    residuals: Floats
+    Unless it has `moved`, the gestures have only crept, by what a still arm allows.
+    """
 
-    def __getitem__(self, rows: np.ndarray) -> "_Hypotheses":
-        return _Hypotheses(*(getattr(self, each.name)[rows] for each in fields(self)))
+    turn: int
+    counts: Annotated[Floats, "gestures"]
+    residuals: Annotated[Floats, "gestures pattern"]
+    moved: bool
 
-    def joined(self, other: "_Hypotheses", odds: float) -> "_Hypotheses":
-        parts = [np.concatenate([getattr(self, each.name), getattr(other, each.name)]) for each in fields(self)]
-        parts[0][len(self.odds) :] += odds
-        return _Hypotheses(*parts)
+    def __post_init__(self) -> None:
+        if self.turn < 0 or np.any(self.counts < 0):
+            raise EmgmlError("what it has learnt during use is impossible")
+
+    @classmethod
+    def as_taught(cls, patterns: Patterns) -> "Placement":
+        return cls(0, np.zeros(len(patterns.means)), np.zeros(patterns.means.shape), False)
+
+    def estimate(self, patterns: Patterns) -> tuple[Floats, Floats]:
+        """Each gesture's shift along the axes, and its variance."""
+        move = patterns.move * (1.0 if self.moved else patterns.priors.creep_part)
+        return _estimate(self.counts, self.residuals, move, patterns.taught, patterns.priors.own_part)
 
 
-class Correction:
-    """Undoes a placement: it turns a row back, and takes off the shift of the gestures that it lies near."""
+class Filters:
+    """The first filter starts from `placement`. The second is as taught, and each other has moved, with one turn.
 
-    def __init__(self, model: DriftModel, placement: Placement) -> None:
-        shifts = model.estimate(placement.counts[None], placement.residuals[None], np.array([placement.moved]))[0][0]
-        means, temperature = model.means + shifts, model.settings.temperature
-        nearness = np.c_[means @ model.axes.T, -(means**2).sum(axis=1) / 2] / temperature
-        turn = placement.turn
-        self._arguments = (
-            model.orders[turn],
-            model.offsets[turn],
-            model.columns,
-            model.floor,
-            nearness,
-            shifts @ model.effect,
-        )
+    `odds` are each one's log odds, which start from its `prior`.
+    """
 
-    def __call__(self, table: Floats) -> Floats:
-        return _corrected(table, *self._arguments)
+    def __init__(self, patterns: Patterns, placement: Placement) -> None:
+        self._patterns, priors, count = patterns, patterns.priors, len(patterns.orders) + 2
+        self.turns, self.moved = np.r_[0, 0, np.arange(count - 2)], np.arange(count) > 1
+        self.prior = -priors.move_odds * np.sign(np.arange(count)) - priors.turn_odds * (self.turns > 0)
+        self.odds = self.prior.copy()
+        self.counts, self.residuals = np.zeros((count, len(patterns.means))), np.zeros((count, *patterns.means.shape))
+        self[0] = placement
+
+    def __getitem__(self, at: int) -> Placement:
+        return Placement(int(self.turns[at]), self.counts[at].copy(), self.residuals[at].copy(), bool(self.moved[at]))
+
+    def __setitem__(self, at: int, placement: Placement) -> None:
+        self.turns[at], self.moved[at] = placement.turn, placement.moved
+        self.counts[at], self.residuals[at] = placement.counts, placement.residuals
+
+    def update(self, places: Floats, odds: Floats, retention: float = 1.0) -> Floats:
+        """Take one contraction, at its `places` under each turn, and return each filter's probability of each gesture.
+
+        `odds` are the log odds of each gesture against background activity beforehand. A label makes one of them sure.
+        """
+        patterns, priors = self._patterns, self._patterns.priors
+        moves = np.outer(np.where(self.moved, 1.0, priors.creep_part), patterns.move)
+        strays = (places - patterns.means.mean(axis=0)) @ patterns.background.T
+        gestures = (patterns.means, patterns.taught, priors.own_part, priors.freedom, retention)
+        odds = odds - np.log(np.diag(patterns.background)).sum()
+        return _update(places, strays, odds, self.turns, moves, self.odds, self.counts, self.residuals, *gestures)
 
 
 class DriftTracker:
-    """`placement` is the likeliest one, or None while the electrodes seem to lie as they did in training."""
+    """Learns during use. A filter that falls behind starts afresh, as in a CUSUM, so a later move is found as soon."""
 
-    def __init__(self, model: DriftModel, placement: Placement | None = None) -> None:
-        self._model, self.placement = model, placement
-        settings, (gestures, axes), turns = model.settings, model.means.shape, len(model.orders)
-        odds = np.r_[0, settings.moved_odds, np.full(turns - 1, settings.moved_odds + settings.turned_odds)]
-        blank = np.zeros((turns + 1, gestures + 1)), np.zeros((turns + 1, gestures + 1, axes))
-        self._fresh = self._kept = _Hypotheses(odds, np.r_[0, np.arange(turns)], np.arange(turns + 1) > 0, *blank)
-        if placement:
-            counts, residuals = np.r_[placement.counts, 0], np.r_[placement.residuals, np.zeros((1, axes))]
-            saved = _Hypotheses(
-                np.zeros(1), np.array([placement.turn]), np.array([placement.moved]), counts[None], residuals[None]
-            )
-            self._kept = saved.joined(self._fresh, settings.moved_odds)
-        self._rows = np.zeros(model.effect.shape[1])
-        self._tally = np.zeros(3)
+    def __init__(self, patterns: Patterns, placement: Placement) -> None:
+        self._patterns, self._filters = patterns, Filters(patterns, placement)
 
-    def warm_up(self, frames: Frames) -> None:
-        """Run every kernel once, and learn nothing."""
-        self.observe(frames, np.full(1, -1))
-        self._explanations(self._model.patterns(frames.table[0])[self._kept.turns])
-
-    def observe(self, frames: Frames, holds: Indices) -> None:
-        """Add up the windows of the contraction that is going on."""
-        _add_up(frames.table, frames.gate, frames.failing, holds, self._rows, self._tally)
-
-    @property
-    def _has_moved(self) -> bool:
-        return self.placement is not None and self.placement.moved
-
-    @property
-    def is_full(self) -> bool:
-        """Until a move is found, a long hold is learnt from in parts: an unfamiliar rest can keep it from ending."""
-        return not self._has_moved and bool(self._tally[_WINDOWS] >= self._model.settings.most_windows)
-
-    def discard(self) -> None:
-        self._rows[:], self._tally[:] = 0, 0
-
-    def finish_contraction(self, announced: bool) -> None:
-        count, weight, failed = self._tally.tolist()
-        if count >= self._model.settings.fewest_windows and not failed:
-            self._update(self._model.patterns(self._rows / weight))
-            self.placement = self._likeliest(followed=announced or self._has_moved)
-        self.discard()
-
-    def _update(self, patterns: Floats) -> None:
-        settings, kept, gestures = self._model.settings, self._kept, len(self._model.means)
-        odds, residuals = self._explanations(patterns[kept.turns])
-        odds += kept.odds[:, None]
-
-        parents, labels = np.unravel_index(np.argsort(-odds, axis=None, kind="stable"), odds.shape)
-        # Each side keeps its own share, or one side's relabellings would crowd out a young hypothesis of the other.
-        moved = kept.moved[parents]
-        best = np.where(
-            moved, np.cumsum(moved) <= settings.hypotheses, np.cumsum(~moved) <= 1 + settings.hypotheses // 4
-        )
-        parents, labels = parents[best], labels[best]
-        kept = kept[parents]
-        kept.odds[:] = odds[parents, labels] - odds.max()
-        kept.counts[:] *= settings.retention
-        rows = np.flatnonzero(labels <= gestures)
-        cells = rows, labels[rows]
-        kept.counts[cells] += 1
-        kept.residuals[cells] += (residuals[parents[rows], labels[rows]] - kept.residuals[cells]) / kept.counts[cells][
-            :, None
-        ]
-        self._kept = kept.joined(self._fresh, settings.change_odds)
-
-    def _explanations(self, patterns: Floats) -> tuple[Floats, Floats]:
-        """Each hypothesis's log odds of this pattern as each gesture, as the recurring movement, and as a stray one;
-        and the pattern's residual from the prior mean of each.
-        """
-        model, settings, kept = self._model, self._model.settings, self._kept
-        shifts, variances = model.estimate(kept.counts[:, :-1], kept.residuals[:, :-1], kept.moved)
-        counts = np.c_[kept.counts[:, -1], np.zeros(len(kept.moved))][:, :, None]
-        untaught = model.breadth / (1 + counts * model.breadth)
-        residuals = patterns[:, None] - np.r_[model.means, [model.means.mean(axis=0)] * 2]
-        taught_odds = _log_density(residuals, 0, shifts, variances, settings.freedom)
-        shifts = untaught * counts * kept.residuals[:, -1:]
-        odds = np.hstack([taught_odds, _log_density(residuals, len(model.means), shifts, untaught, settings.freedom)])
-        odds[:, -2:] += settings.untaught_odds
-        return odds, residuals
-
-    def _likeliest(self, followed: bool) -> Placement | None:
-        """One odd movement is not a move, however often it is made. It takes two gestures to show one, or one that
-        has been `followed` there while it was still recognised.
-        """
-        kept = self._kept
-        shown = gestures_shown(kept.counts[:, :-1])
-        moved, weights = kept.moved & (shown >= np.where(followed & (kept.turns == 0), 1, 2)), np.exp(kept.odds)
-        has_moved = bool(weights[moved].sum() > weights[~moved].sum())
-        best = int((moved if has_moved else ~kept.moved).argmax())
-        counts, residuals = kept.counts[best, :-1].copy(), kept.residuals[best, :-1].copy()
-        if not has_moved and counts.sum() < self._model.settings.fewest_to_creep:
-            return None
-        return Placement(int(kept.turns[best]), counts, residuals, has_moved)
-
-
-def gestures_shown(counts: Floats) -> Indices:
-    """How many gestures are remembered among these counts of contractions."""
-    return np.count_nonzero(counts > 0.1, axis=-1)
+    def learn(self, row: Floats, contrast: float, resting: float) -> Placement:
+        """The placement after a contraction with this mean row, `contrast` and probability of being rest."""
+        patterns, priors, filters = self._patterns, self._patterns.priors, self._filters
+        # A gesture starts from rest, and a chore from more of the same.
+        against = priors.busy_odds * max(0.0, priors.clear_contrast - contrast) + priors.rest_odds * resting
+        odds = np.full(len(patterns.means), priors.gesture_odds - against - np.log(len(patterns.means)))
+        filters.update(patterns.places(row), odds, priors.retention)
+        # One odd movement is not a move, however often it is made. It takes two gestures to show one.
+        shown = (np.minimum(filters.counts, 1).sum(axis=1) > 1.5) | (np.arange(len(filters.odds)) < 2)
+        if best := int(np.where(shown, filters.odds, -np.inf).argmax()):
+            filters[0], filters.odds[0], filters.odds[best] = filters[best], filters.odds[best], -np.inf
+        filters.odds -= filters.odds[0]
+        behind = filters.odds < filters.prior
+        filters.odds[behind], filters.counts[behind], filters.residuals[behind] = filters.prior[behind], 0, 0
+        return filters[0]
 
 
 @kernel
-def _add_up(table: Floats, gate: Floats, failing: Indices, holds: Indices, rows: Floats, tally: Floats) -> None:
-    """Loud windows count most, since rest may be held too while it is unfamiliar."""
-    for row, held in enumerate(holds):
-        if held >= 0:
-            weight = gate[row, LEVEL] ** 2
-            rows += weight * table[row]
-            tally[_WINDOWS] += 1
-            tally[_WEIGHT] += weight
-            tally[_FAILED] += failing[row] != SOUND
+def _estimate(
+    counts: Floats, residuals: Floats, move: Floats, taught: Floats, own_part: float
+) -> tuple[Floats, Floats]:
+    """The Kalman filter's estimate in closed form, since the gestures share nothing but one shift."""
+    gestures, axes = residuals.shape
+    shifts, spreads, precisions = np.empty(residuals.shape), np.empty(residuals.shape), np.empty(gestures)
+    for axis in range(axes):
+        certainty, total = 1 / move[axis], 0.0
+        for at in range(gestures):
+            precisions[at] = counts[at] / (1 + counts[at] * (own_part * move[axis] + taught[at, axis]))
+            certainty += precisions[at]
+            total += precisions[at] * residuals[at, axis]
+        for at in range(gestures):
+            own = own_part * move[axis] + taught[at, axis]
+            gain = own * precisions[at]
+            shifts[at, axis] = (1 - gain) * total / certainty + gain * residuals[at, axis]
+            spreads[at, axis] = (1 - gain) ** 2 / certainty + (1 - gain) * own
+    return shifts, spreads
 
 
 @kernel
-def _log_density(residuals: Floats, first: int, shifts: Floats, variances: Floats, freedom: float) -> Floats:
-    """Student's t for the classes from `first` on, whose variances are on top of the unit scatter."""
-    hypotheses, classes, axes = shifts.shape
-    result = np.empty((hypotheses, classes))
-    for at in range(hypotheses):
-        for number in range(classes):
-            residual, shift, variance = residuals[at, first + number], shifts[at, number], variances[at, number]
-            distance, volume, product = 0.0, 0.0, 1.0
-            for axis in range(axes):
-                distance += (residual[axis] - shift[axis]) ** 2 / (1 + variance[axis])
-            for axis in range(axes):  # a logarithm only before the product could overflow
-                product *= 1 + variance[axis]
-                if product > 1e100:
-                    volume, product = volume + np.log(product), 1.0
-            result[at, number] = -(volume + np.log(product) + (freedom + axes) * np.log1p(distance / freedom)) / 2
-    return result
+def _log_density(errors: Floats, variances: Floats, freedom: float) -> float:
+    """Student's t, less a constant."""
+    distance = volume = 0.0
+    for error, variance in zip(errors, variances):  # noqa: B905  (numba's zip has no `strict`)
+        distance, volume = distance + error**2 / variance, volume + np.log(variance)
+    return float(-(volume + (freedom + len(errors)) * np.log1p(distance / freedom)) / 2)
 
 
 @kernel
-def _corrected(
-    table: Floats, order: Indices, offset: Floats, columns: Indices, floor: Floats, nearness: Floats, shifts: Floats
+def _update(
+    places: Floats,
+    strays: Floats,
+    before: Floats,
+    turns: Indices,
+    moves: Floats,
+    odds: Floats,
+    counts: Floats,
+    residuals: Floats,
+    means: Floats,
+    taught: Floats,
+    own_part: float,
+    freedom: float,
+    retention: float,
 ) -> Floats:
-    result, shares, pattern = np.empty(table.shape), np.empty(len(shifts)), np.empty(len(columns))
-    for row in range(len(table)):
-        for column in range(len(order)):
-            result[row, column] = table[row, order[column]] + offset[column]
-        for place, column in enumerate(columns):
-            value = result[row, column]
-            pattern[place] = value if floor[place] == -np.inf else np.logaddexp(value, floor[place])
-        for gesture in range(len(shifts)):
-            total = nearness[gesture, -1]
-            for place in range(len(pattern)):
-                total += nearness[gesture, place] * pattern[place]
-            shares[gesture] = total
-        best = shares.max()
-        for gesture in range(len(shifts)):
-            shares[gesture] = np.exp(shares[gesture] - best)
-        total = shares.sum()
-        for gesture in range(len(shifts)):
-            share = shares[gesture] / total
-            for column in range(len(order)):
-                result[row, column] -= share * shifts[gesture, column]
-    return result
+    shares, stray = np.empty(counts.shape), max([_log_density(each, np.ones(len(each)), freedom) for each in strays])
+    for at, turn in enumerate(turns):
+        shifts, spreads = _estimate(counts[at], residuals[at], moves[at], taught, own_part)
+        errors, ratios = places[turn] - means, before - stray
+        for gesture in range(len(means)):
+            ratios[gesture] += _log_density(errors[gesture] - shifts[gesture], 1 + spreads[gesture], freedom)
+        best = max(ratios.max(), 0.0)
+        total = best + np.log(np.exp(ratios - best).sum() + np.exp(-best))
+        odds[at] += total
+        shares[at] = np.exp(ratios - total)
+        counts[at] = counts[at] * retention ** shares[at].sum() + shares[at]
+        for gesture in range(len(means)):
+            gain = shares[at, gesture] / max(counts[at, gesture], 1e-9)
+            residuals[at, gesture] += gain * (errors[gesture] - residuals[at, gesture])
+    return shares

@@ -65,6 +65,23 @@ class Pipeline:
         return Frames(*(np.concatenate([getattr(part, name) for part in parts]) for name in Frames.__slots__))
 
 
+@dataclass(frozen=True)
+class Timing:
+    """How windows arrive: `step` and `length` in samples at `rate`. None that ends by `settled` is trusted."""
+
+    rate: float
+    step: int
+    length: int
+    settled: int = 0
+    from_onset: bool = False
+
+    @classmethod
+    def of(cls, pipeline: Pipeline, from_onset: bool) -> "Timing":
+        framing = pipeline.framing
+        settled = round(pipeline.front_end.settling_s * framing.rate)
+        return cls(framing.rate, framing.step, framing.length, settled, from_onset)
+
+
 class Stream:
     """A pipeline's running state. Give it at most `block` samples at a time."""
 

@@ -11,7 +11,7 @@ from emgml.quality.monitor import SignalMonitor
 from emgml.quality.recordings import as_chunk, warn_of_missing
 from emgml.recording import Floats, Recording
 from emgml.runtime.decision import CLASS, CONFIDENCE, IS_GESTURE, START, STRENGTH
-from emgml.runtime.drift_model import Placement
+from emgml.runtime.drift import Placement
 from emgml.runtime.events import Event, Status
 from emgml.runtime.inference import Inference, LivePath
 from emgml.runtime.pipeline import Frames, Stream
@@ -164,7 +164,7 @@ class Recognizer:
 
 def state_of(recognizer: Recognizer) -> tuple[LivePath, Placement | None]:
     """What it runs, and what it has learnt."""
-    return recognizer._path, recognizer._inference.placement
+    return recognizer._path, recognizer._inference.learner.placement
 
 
 def monitor_of(stream: Recognizer | RegressionStream) -> SignalMonitor:

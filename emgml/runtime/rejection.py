@@ -1,34 +1,95 @@
-"""A classifier with a reject option."""
-
-from dataclasses import dataclass, replace
+"""Classify each window where the gestures now lie, and say how unlike each gesture it is."""
 
 import numpy as np
 
 from emgml.classifiers import Classifier
 from emgml.classifiers.distance import Targets
 from emgml.classifiers.thresholds import Bands
-from emgml.recording import Floats
-from emgml.runtime.novelty import NoveltyDetector
+from emgml.kernels import fused_kernel
+from emgml.recording import Floats, Indices
+from emgml.runtime.drift import Placement
+from emgml.runtime.patterns import NO_FLOOR, Patterns
 
-# The novelty score of a window outside a classifier's own border.
-OUTSIDE = 1e6
+# The novelty of a window outside a classifier's own border.
+OUTSIDE = 1e3
 
 
-@dataclass(frozen=True)
 class RejectingClassifier:
-    """A classifier with a border of its own has no `novelty`, so that a person's edit to it has the last word."""
+    """A classifier with a border of its own has no `patterns`, so that a person's edit to it has the last word.
 
-    classifier: Classifier
-    novelty: NoveltyDetector | None
+    `uncertainty` is how little is known of where each class lies: the log of how far that widens its tolerance.
+    """
+
+    def __init__(
+        self, classifier: Classifier, classes: int, patterns: Patterns | None, placement: Placement | None = None
+    ) -> None:
+        self._classifier, self._patterns, self.uncertainty = classifier, patterns, np.zeros(classes)
+        if patterns is None:
+            return
+        placement = placement or Placement.as_taught(patterns)
+        shifts, variances = placement.estimate(patterns)
+        self.uncertainty[patterns.gestures] = np.log1p(variances / patterns.window).mean(axis=1)
+        self.centres = np.stack([patterns.means, patterns.starts], axis=1) + shifts[:, None]
+        self.precisions = 1 / (patterns.window + variances)
+        turn = (patterns.orders[placement.turn], patterns.offsets[placement.turn])
+        pattern = (patterns.columns, patterns.floor, patterns.axes)
+        gestures = (patterns.gestures, self.centres, self.precisions, patterns.usual, shifts @ patterns.effect)
+        self._arguments = (classes, *turn, *pattern, *gestures)
 
     def __call__(self, table: Floats) -> tuple[Floats, Floats]:
-        """Each window's probabilities and novelty score."""
-        probabilities = self.classifier.probabilities(table)
-        if self.novelty is not None:
-            return probabilities, self.novelty.scores(table, probabilities)
-        if isinstance(self.classifier, Targets | Bands):
-            return probabilities, OUTSIDE * self.classifier.outside(table)
-        return probabilities, np.zeros(len(table))
+        """Each window's probability and novelty for each class. Novelty is 0 for a usual window of that gesture."""
+        if self._patterns:
+            corrected, novelty = _placed(table, *self._arguments)
+            return self._classifier.probabilities(corrected), novelty
+        probabilities = self._classifier.probabilities(table)
+        novelty = np.zeros(probabilities.shape)
+        if isinstance(self._classifier, Targets | Bands):
+            novelty[self._classifier.outside(table) > 0] = OUTSIDE
+        return probabilities, novelty
 
-    def with_usual(self, usual: Floats) -> "RejectingClassifier":
-        return replace(self, novelty=self.novelty and replace(self.novelty, usual=usual))
+
+@fused_kernel
+def _placed(
+    table: Floats,
+    classes: int,
+    order: Indices,
+    offset: Floats,
+    columns: Indices,
+    floor: Floats,
+    axes: Floats,
+    gestures: Indices,
+    centres: Floats,
+    precisions: Floats,
+    usual: float,
+    shifts: Floats,
+) -> tuple[Floats, Floats]:
+    """Each row turned back, less the shift of the gestures that it lies near; and its novelty for each."""
+    result, novelty, size = np.empty(table.shape), np.zeros((len(table), classes)), len(columns)
+    pattern, place, distances = np.empty(size), np.empty(size), np.empty(len(gestures))
+    for row in range(len(table)):
+        for column in range(len(order)):
+            result[row, column] = table[row, order[column]] + offset[column]
+        for at, column in enumerate(columns):
+            value = result[row, column]
+            pattern[at] = np.logaddexp(value, floor[at]) if floor[at] > NO_FLOOR else value
+        for axis in range(size):
+            total = 0.0
+            for at in range(size):
+                total += axes[axis, at] * pattern[at]
+            place[axis] = total
+        for at, number in enumerate(gestures):
+            held = starting = 0.0
+            for axis in range(size):
+                held += (place[axis] - centres[at, 0, axis]) ** 2 * precisions[at, axis]
+                starting += (place[axis] - centres[at, 1, axis]) ** 2 * precisions[at, axis]
+            distances[at] = min(held, starting)
+            novelty[row, number] = np.log((distances[at] / usual + 1) / size)
+        nearest = distances.min()
+        for at in range(len(gestures)):
+            distances[at] = np.exp((nearest - distances[at]) / 2)
+        total = distances.sum()
+        for at in range(len(gestures)):
+            share = distances[at] / total
+            for column in range(len(order)):
+                result[row, column] -= share * shifts[at, column]
+    return result, novelty

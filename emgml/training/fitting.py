@@ -5,17 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from emgml.classifiers.examples import Examples
 from emgml.classifiers.scikit import Estimator, unfitted_copy
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.conditioner import LARGEST_VALUE, Conditioned, FrontEnd
 from emgml.frontend.windows import Framing, quiet_amplitudes
+from emgml.model import constants
 from emgml.model.boards import BOARDS
 from emgml.model.footprint import NO_HUM_SHARE, footprint
 from emgml.model.model import Model, assemble
-from emgml.model.parts import Parts
+from emgml.model.parts import Parts, patterns_for
 from emgml.model.scores import Evaluation
 from emgml.model.settings import (
     DEFAULT_RING,
@@ -33,19 +31,17 @@ from emgml.quality.misreading import warn_of_misreadings
 from emgml.quality.recordings import check_length, warn_of_faults
 from emgml.quality.survey import design_cancelling
 from emgml.recording import MYO_CHANNELS, Recording, rest_number
-from emgml.runtime.decision import Timing
 from emgml.runtime.extraction import FeatureExtractor, FeatureSettings
 from emgml.runtime.pipeline import Pipeline
-from emgml.runtime.rejection import RejectingClassifier
 from emgml.training import checks
 from emgml.training.alignment import timelines_of
-from emgml.training.classifier import MOST_EXAMPLES, fit_classifier, guess_usual, warn_of_overlaps
+from emgml.training.classifier import MOST_EXAMPLES, fit_classifier, warn_of_overlaps
 from emgml.training.detectors import fit_detector, fit_gate
 from emgml.training.for_boards import candidates, front_end_for
 from emgml.training.labelled_windows import TrainingSet, make_training_set
 from emgml.training.metrics import score_windows
 from emgml.training.out_of_fold import Fit, OutOfFold, predict_by_blocks, predict_out_of_fold
-from emgml.training.tuning import starting_rule, tune_rules
+from emgml.training.tuning import class_levels, tuned
 
 # The features of a model, given whether it has short gestures.
 Features = Callable[[bool], FeatureSettings]
@@ -170,16 +166,15 @@ def _fit_model(
     examples = training_set.onset_examples(pipeline, rest) if settings.from_onset else training_set.examples()
     checks.require_every_class(examples, labels, pipeline.extractor.settings.window_ms)
     fit = partial(fit_classifier, settings=settings, extractor=pipeline.extractor, rest=rest)
-    predictions = predict_out_of_fold(training_set, examples, fit)
-    short = training_set.short(labels)
-    fitted = _calibrate(fit(examples.thinned(MOST_EXAMPLES)), examples, predictions, rest)
-    timing = Timing.of(pipeline, settings.from_onset)
-    steady, quick = tune_rules(starting_rule(training_set, labels, settings), short, predictions, timing, labels)
-    warn_of_overlaps(fitted.classifier, labels)
+    patterns = patterns_for(constants.DEFAULTS.pattern_priors(), settings, pipeline.extractor, examples, rest)
+    predictions, short = predict_out_of_fold(training_set, examples, fit, patterns), training_set.short(labels)
+    classes = (constants.contexts_of(examples, short, patterns), *class_levels(training_set, labels, settings))
+    steady, quick = (constants.DEFAULTS.rule(pace, *classes) for pace in constants.PACES)
+    classifier = fit(examples.thinned(MOST_EXAMPLES))
+    parts = Parts(settings, pipeline, classifier, patterns, steady, quick, examples.remembered(), short)
+    warn_of_overlaps(parts.classifier, labels)
     evaluation = _score(predictions, training_set, pipeline, fit, labels)
-    return assemble(
-        Parts(settings, pipeline, fitted, steady, quick, examples.remembered(), short), labels, given[0], evaluation
-    )
+    return assemble(tuned(parts, predictions, labels), labels, given[0], evaluation)
 
 
 def _fit_pipeline(
@@ -222,22 +217,3 @@ def _score(
             "that the electrodes pick up the muscles, and that the labels and the columns are the right ones."
         )
     return score
-
-
-def _calibrate(
-    fitted: RejectingClassifier, examples: Examples, predictions: list[OutOfFold], rest: int
-) -> RejectingClassifier:
-    """Measure novelty, in the classifier and in the predictions, from what is usual for a held-out repetition."""
-    if fitted.novelty is None:
-        return fitted
-    classes = np.concatenate([each.windows.classes for each in predictions])
-    probabilities = np.concatenate([each.probabilities for each in predictions])
-    novelty = np.concatenate([each.novelty for each in predictions])
-    known = (classes != rest) & ~np.isnan(probabilities[:, 0]) & (probabilities.argmax(axis=1) == classes)
-    usual = guess_usual(fitted, examples)
-    for number in np.unique(classes[known]):
-        usual[number] = (np.median(novelty[known & (classes == number)]) + np.median(novelty[known])) / 2
-    for each in predictions:
-        gestures = np.where(np.arange(len(usual)) == rest, -1, each.probabilities)
-        each.novelty[:] -= usual[gestures.argmax(axis=1)]
-    return fitted.with_usual(usual)

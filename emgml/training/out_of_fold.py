@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from emgml.classifiers import Classifier
 from emgml.classifiers.examples import Examples
 from emgml.recording import Floats
+from emgml.runtime.patterns import Patterns
 from emgml.runtime.pipeline import Pipeline
 from emgml.runtime.rejection import RejectingClassifier
 from emgml.training.alignment import UNLABELLED
@@ -17,7 +19,7 @@ from emgml.training.repetitions import assign_folds
 FOLDS = 4
 MOST_EXAMPLES_IN_A_FOLD = 3000
 
-Fit = Callable[[Examples], RejectingClassifier]
+Fit = Callable[[Examples], Classifier]
 
 
 @dataclass(frozen=True)
@@ -38,18 +40,21 @@ class OutOfFold:
         )
 
 
-def predict_out_of_fold(training_set: TrainingSet, examples: Examples, fit: Fit) -> list[OutOfFold]:
+def predict_out_of_fold(
+    training_set: TrainingSet, examples: Examples, fit: Fit, patterns: Patterns | None
+) -> list[OutOfFold]:
+    """The novelty is that of the whole model, since it only serves to tune the release."""
     folds = assign_folds(training_set.repetitions, FOLDS)
     classes = examples.class_count
     predictions = [
-        OutOfFold(each, np.full((len(each.classes), classes), np.nan), np.zeros(len(each.classes)))
+        OutOfFold(each, np.full((len(each.classes), classes), np.nan), np.zeros((len(each.classes), classes)))
         for each in training_set.recordings
     ]
     for fold in range(folds.max() + 1):
         others = examples[folds[examples.repetitions] != fold]
         if np.bincount(others.classes, minlength=classes).min() < 2:
             continue
-        classifier = fit(others.thinned(MOST_EXAMPLES_IN_A_FOLD))
+        classifier = RejectingClassifier(fit(others.thinned(MOST_EXAMPLES_IN_A_FOLD)), classes, patterns)
         for each in predictions:
             rows = folds[each.windows.repetitions] == fold
             if rows.any():
@@ -78,7 +83,7 @@ def predict_by_blocks(
         others = Examples.joined([each.examples(rows) for each, rows in zip(recordings, apart, strict=True)])
         if np.bincount(others.classes, minlength=classes).min() < 2:
             continue
-        classifier = fit(others.thinned(MOST_EXAMPLES_IN_A_FOLD)).classifier
+        classifier = fit(others.thinned(MOST_EXAMPLES_IN_A_FOLD))
         for windows, block, answer in zip(recordings, blocks, answers, strict=True):
             if (rows := block == fold).any():
                 answer[rows] = classifier.probabilities(windows.frames.table[rows])

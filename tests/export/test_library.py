@@ -15,7 +15,7 @@ import emgml
 from emgml import EmgmlError, EmgmlWarning, Span
 from emgml.export.c_text import c_float, c_string
 from emgml.model.footprint import footprint
-from emgml.model.model import can_learn
+from emgml.model.model import parts_of
 from emgml.sources.simulator import simulate
 
 STRICT = ["-O1", "-Wall", "-Wextra", "-Werror", "-pedantic", "-Wshadow", "-Wdouble-promotion"]
@@ -189,7 +189,7 @@ def test_a_board_model_is_an_ordinary_one_that_does_not_learn(model, tmp_path):
     model.save(tmp_path / "hand.emgml")
     again = emgml.load(tmp_path / "hand.emgml").adapt(signal("raw", 2, 1))
     again.export(tmp_path / "hand")
-    assert not can_learn(again)
+    assert not parts_of(again).learns
     assert "includes=emgml_model.h" in (tmp_path / "hand/library.properties").read_text()
 
 

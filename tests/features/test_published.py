@@ -13,9 +13,9 @@ import emgml
 from emgml.features.registry import FEATURES, SETS, FeatureSet
 from emgml.frontend.windows import Windows
 from emgml.model.model import parts_of
+from emgml.runtime.effort import Effort
 from emgml.runtime.extraction import FeatureSettings, ring_turns
 from emgml.sources.simulator import simulate
-from emgml.training.augmentation import Effort
 
 X = [1.0, -2.0, 3.0, 3.0, -1.0, 2.0]  # steps: -3 5 0 -4 3; bends: 8 -5 -4 7
 NOISE = np.random.default_rng(0).normal(size=120)

@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pytest
+from emgml.runtime.drift_model import DriftModel, DriftSettings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from signals import save_csv
 
 import emgml
 from emgml import EmgmlError, Recording, Span
-from emgml.runtime.drift_model import DriftModel, DriftSettings
 from emgml.sources.simulator import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::emgml.EmgmlWarning")

@@ -1,19 +1,10 @@
-/* From a row of features to a probability for each class, and a score of how unlike every gesture the row is. */
+/* From a row of features to a probability for each class, and a score of how unlike a gesture the row is. */
 #include "emgml_internal.h"
-
-/* The novelty score of a row outside a classifier's own border. */
-#define OUTSIDE 1e6f
 
 /* In these helpers, `table` is in flash. */
 
-static inline float dot(const float *table, const float *values, int count) {
-  float total = 0.0f;
-  for (int at = 0; at < count; at++) total += EMGML_READ(table[at]) * values[at];
-  return total;
-}
-
 static inline float affine(const float *table, const float *values, int count) {
-  return dot(table, values, count) + EMGML_READ(table[count]);
+  return emgml_dot(table, values, count) + EMGML_READ(table[count]);
 }
 
 static inline float squared_distance(const float *table, const float *values, int count) {
@@ -33,11 +24,9 @@ static inline void softmax(float *scores) {
   for (int number = 0; number < EMGML_CLASSES; number++) scores[number] *= scale;
 }
 
-/* Each `predict` fills in the probabilities, and returns whether the row lies outside the classifier's own border. */
-
 #if EMGML_CLASSIFIER == EMGML_LINEAR
 
-static bool predict(const float *row, float *scores) {
+bool emgml_classify(const float *row, float *scores) {
   for (int number = 0; number < EMGML_CLASSES; number++) {
     scores[number] = affine(emgml_weights[number], row, EMGML_COLUMNS);
   }
@@ -47,7 +36,7 @@ static bool predict(const float *row, float *scores) {
 
 #elif EMGML_CLASSIFIER == EMGML_NETWORK
 
-static bool predict(const float *row, float *scores) {
+bool emgml_classify(const float *row, float *scores) {
   float hidden[EMGML_HIDDEN];
   for (int unit = 0; unit < EMGML_HIDDEN; unit++) {
     hidden[unit] = tanhf(affine(emgml_hidden_weights[unit], row, EMGML_COLUMNS));
@@ -79,7 +68,7 @@ static void sparsemax(float *scores) {
   }
 }
 
-static bool predict(const float *row, float *scores) {
+bool emgml_classify(const float *row, float *scores) {
   float place[EMGML_AXES];
   for (int axis = 0; axis < EMGML_AXES; axis++) place[axis] = affine(emgml_projection[axis], row, EMGML_COLUMNS);
   for (int number = 0; number < EMGML_CLASSES; number++) {
@@ -97,7 +86,7 @@ static bool predict(const float *row, float *scores) {
 
 #elif EMGML_CLASSIFIER == EMGML_NEAREST_MEAN
 
-static bool predict(const float *row, float *scores) {
+bool emgml_classify(const float *row, float *scores) {
   float place[EMGML_COLUMNS];
   int nearest = 0;
   for (int column = 0; column < EMGML_COLUMNS; column++) place[column] = row[column] * EMGML_READ(emgml_scales[column]);
@@ -139,7 +128,7 @@ static bool is_inside(const emgml_band *bands, const float *row) {
   return true;
 }
 
-static bool predict(const float *row, float *scores) {
+bool emgml_classify(const float *row, float *scores) {
   float levels[EMGML_COLUMNS];
   bool outside = EMGML_BAND_LITERAL;
   for (int column = 0; column < EMGML_COLUMNS; column++) {
@@ -161,34 +150,23 @@ static bool predict(const float *row, float *scores) {
 
 #endif
 
-#if EMGML_VIEW_AXES
-/* The log squared distance from the likeliest gesture's repetitions, over the usual one. The first EMGML_VIEW_SPLIT
- * axes see what sets the gestures apart, and the others which muscles work.
- */
-static float novelty_of(const float *row, const float *probabilities) {
-  int likeliest = EMGML_REST == 0 ? 1 : 0;
-  for (int number = 0; number < EMGML_CLASSES; number++) {
-    if (number != EMGML_REST && probabilities[number] > probabilities[likeliest]) likeliest = number;
+float emgml_novelty(const float *row, int gesture) {
+#if EMGML_PATTERN
+  float pattern[EMGML_PATTERN], held = 0.0f, starting = 0.0f;
+  for (int at = 0; at < EMGML_PATTERN; at++) {
+    float value = row[EMGML_READ_INDEX(emgml_pattern_columns[at])], floor = EMGML_READ(emgml_pattern_floors[at]);
+    pattern[at] = floor > EMGML_NO_FLOOR ? emgml_max(value, floor) + logf(1.0f + expf(-fabsf(value - floor))) : value;
   }
-  float place[EMGML_VIEW_AXES], first = 1e30f, second = 1e30f;
-  for (int axis = 0; axis < EMGML_VIEW_AXES; axis++) place[axis] = dot(emgml_views[axis], row, EMGML_COLUMNS);
-  int end = EMGML_READ_INDEX(emgml_first_view_point[likeliest + 1]);
-  for (int at = EMGML_READ_INDEX(emgml_first_view_point[likeliest]); at < end; at++) {
-    const float *point = emgml_view_points[at];
-    const int split = EMGML_VIEW_SPLIT;
-    first = emgml_min(first, squared_distance(point, place, split));
-    second = emgml_min(second, squared_distance(point + split, place + split, EMGML_VIEW_AXES - split));
+  const emgml_axis *axes = emgml_gestures[gesture - (EMGML_REST >= 0 && gesture > EMGML_REST)];
+  for (int at = 0; at < EMGML_PATTERN; at++) {
+    float place = emgml_dot(emgml_pattern_axes[at], pattern, EMGML_PATTERN), precision = EMGML_READ(axes[at].precision);
+    float off_hold = place - EMGML_READ(axes[at].held), off_start = place - EMGML_READ(axes[at].starting);
+    held += off_hold * off_hold * precision;
+    starting += off_start * off_start * precision;
   }
-  float score = (1.0f - EMGML_PATTERN_WEIGHT) * logf(first + 1.0f) + EMGML_PATTERN_WEIGHT * logf(second + 1e-3f);
-  return score - EMGML_READ(emgml_usual_novelty[likeliest]);
-}
-#endif
-
-float emgml_classify(const float *row, float *probabilities) {
-  if (predict(row, probabilities)) return OUTSIDE;
-#if EMGML_VIEW_AXES
-  return novelty_of(row, probabilities);
+  return logf((emgml_min(held, starting) / EMGML_USUAL_DISTANCE + 1.0f) / EMGML_PATTERN);
 #else
+  (void)row, (void)gesture;
   return 0.0f;
 #endif
 }

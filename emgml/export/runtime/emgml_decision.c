@@ -1,111 +1,99 @@
-/* From each window's probabilities to one announcement for each contraction.
+/* From each window to one announcement for each contraction.
  *
- * A class's evidence is a CUSUM (Page, 1954): the time integral of its lead over every other class, less an allowance,
- * and never negative. Enough of it starts a hold. The hold ends when the muscles let go, when the classifier has seen
- * rest for long enough, or when another gesture has a far stronger case.
+ * The log odds that a window shows its likeliest gesture, and not background activity, are a weighted sum of its
+ * predictors. A hold starts when the gesture is the likelier of the two, or when a close match has lasted. It ends when
+ * the muscles let go, or when the classifier has seen something else for long enough.
  */
 #include "emgml_internal.h"
 
-static bool is_gesture(int number) { return number != EMGML_NOTHING && number != EMGML_UNKNOWN; }
+/* The novelty of a row outside a classifier's own border. */
+#define OUTSIDE 1e3f
 
-/* Fill in each gesture's share of belief, and the unknown movement's last. Returns the share of rest. */
-static float share_out(const emgml_state *state, const float *probabilities, float novelty, float *shares) {
-  float strange = 1.0f, resting = 0.0f; /* whatever a failing electrode shows is no gesture */
-  if (!state->failing_for) {
-    strange = 0.5f + (novelty - EMGML_REJECTION_THRESHOLD) * (0.5f / EMGML_REJECTION_WIDTH);
-    strange = emgml_min(1.0f, emgml_max(0.0f, strange));
-  }
-  shares[EMGML_UNKNOWN] = 0.0f;
-  for (int number = 0; number < EMGML_CLASSES; number++) {
-    float probability = probabilities[number];
-    if (number == EMGML_REST || (!state->gate.open && EMGML_READ(emgml_classes[number].gated) > 0.0f)) {
-      resting += probability;
-      shares[number] = 0.0f;
-    } else { /* a held gesture may wander, as when its strength is varied on purpose */
-      shares[number] = number == state->decision.held ? probability : probability * (1.0f - strange);
-      shares[EMGML_UNKNOWN] += probability - shares[number];
-    }
-  }
-  return resting;
-}
+/* The likeliest gesture, the window's probabilities of it and of rest, and its predictors. */
+typedef struct {
+  int candidate;
+  float share, resting, predictors[EMGML_PREDICTORS];
+} window;
 
-static float evidence_needed(const emgml_decision *decision, int number) {
-  float needed = EMGML_READ(emgml_classes[number].evidence_s);
-  if (decision->held == EMGML_UNKNOWN) return emgml_max(needed, EMGML_AFTER_UNKNOWN_S);
-  if (decision->held != EMGML_NOTHING) return emgml_max(needed, EMGML_SWITCH_S * (number == EMGML_UNKNOWN ? 3 : 1));
-  /* The opposite muscle fires on the way back from a gesture. */
-  bool rebound = decision->last != EMGML_NOTHING && decision->last != number && decision->since_release < EMGML_RECOVERY;
-  return rebound ? needed + EMGML_REBOUND_S : needed;
-}
-
-/* What a lead counts for. The faint start of a slow movement misleads, so it counts less. */
-static float weighted(const emgml_gate *gate, int number, float lead) {
-  const emgml_class_settings *settings = &emgml_classes[number];
-  float excess = emgml_max(gate->level - gate->floor, 0.0f), margin = gate->floor * 0.05f;
-  float full = emgml_max(EMGML_READ(settings->full_level) - gate->floor, 0.0f);
-  full *= EMGML_READ(settings->full_evidence_strength);
-  return lead * emgml_min((excess + margin) / (full + margin), 1.0f) - EMGML_LEAK;
-}
-
-/* Add this window's evidence. Returns the class that now has enough, or EMGML_NOTHING. */
-static int weigh(emgml_state *state, const float *shares, float resting) {
+static void follow(emgml_state *state, const float *probabilities, window *now) {
   emgml_decision *decision = &state->decision;
-  float best = resting, second = 0.0f, least = is_gesture(decision->held) ? EMGML_SWITCH_ALLOWANCE : 0.0f;
-  for (int number = 0; number <= EMGML_UNKNOWN; number++) {
-    second = emgml_max(second, emgml_min(best, shares[number]));
-    best = emgml_max(best, shares[number]);
+  float level = emgml_max(state->gate.level, 1e-30f), rival = 0.0f;
+  now->candidate = 0, now->share = -1.0f, now->resting = 0.0f;
+  for (int number = 0; number < EMGML_CLASSES; number++) {
+    bool rests = number == EMGML_REST || (!state->gate.open && EMGML_READ(emgml_classes[number].gated) > 0.0f);
+    float share = rests ? 0.0f : probabilities[number];
+    now->resting += probabilities[number] - share;
+    decision->beliefs[number] += EMGML_BELIEF_GAIN * (share + 1e-30f - decision->beliefs[number]);
+    decision->doubts[number] += EMGML_DOUBT_GAIN * (share * (1.0f - share) + 1e-30f - decision->doubts[number]);
+    if (number == EMGML_REST) continue;
+    rival = emgml_max(rival, emgml_min(share, now->share));
+    if (share > now->share) now->candidate = number, now->share = share;
   }
-  /* A window that is still half rest looks strange whatever the gesture. */
-  bool rising = (state->gate.open ? state->gate.since_onset : state->age + 1) < EMGML_STEP + EMGML_WINDOW / 2;
-  int chosen = EMGML_NOTHING;
-  for (int number = 0; number <= EMGML_UNKNOWN; number++) {
-    bool leads = shares[number] == best;
-    float gain = shares[number] - (leads ? second : best);
-    gain -= emgml_max(EMGML_READ(emgml_classes[number].allowance), least);
-    if (number == EMGML_UNKNOWN && rising) gain = 0.0f;
-    if (gain > 0.0f) gain = weighted(&state->gate, number, gain);
-    float evidence = number == decision->held ? 0.0f : decision->evidence[number] + gain * EMGML_STEP_S;
-    if (evidence > 0.0f) {
-      decision->evidence[number] = evidence;
-      decision->belief[number] += shares[number];
-      decision->steps[number] += 1.0f;
-      if (leads && evidence >= evidence_needed(decision, number)) chosen = number;
-    } else {
-      decision->evidence[number] = decision->belief[number] = decision->steps[number] = 0.0f;
-    }
+  decision->rested += EMGML_REST_GAIN * (now->resting + 1e-30f - decision->rested);
+  decision->age *= 1.0f - EMGML_WIPE_GAIN * now->resting * now->resting;
+  decision->age = emgml_min(decision->age + EMGML_STEP_S * (1.0f - now->resting) + 1e-30f, EMGML_OLDEST_S);
+  decision->mean_level += EMGML_RISE_GAIN * (level - decision->mean_level);
+
+  const emgml_class_settings *settings = &emgml_classes[now->candidate];
+  float *predictors = now->predictors;
+  predictors[EMGML_BIAS] = 1.0f;
+  predictors[EMGML_BELIEF] = decision->beliefs[now->candidate];
+  predictors[EMGML_RIVAL] = rival;
+  predictors[EMGML_RESTED] = decision->rested;
+  predictors[EMGML_UNCERTAINTY] = EMGML_READ(settings->uncertainty);
+  predictors[EMGML_FAINT] = emgml_max(0.0f, 1.0f - level / (EMGML_FAINT_PART * EMGML_READ(settings->full_level)));
+  predictors[EMGML_AGE] = decision->age;
+  predictors[EMGML_CONTRAST] = emgml_min(logf(emgml_max(level / state->gate.quiet, 1.0f)), EMGML_MOST_CONTRAST);
+  predictors[EMGML_RISE] = emgml_max(0.0f, 1.0f - decision->mean_level / level);
+  predictors[EMGML_DOUBT] = decision->doubts[now->candidate];
+}
+
+static bool is_gesture(emgml_state *state, const window *now, bool lost) {
+  emgml_decision *decision = &state->decision;
+  /* A window still shows a gesture for a while after the muscles have let go of it. */
+  if (now->resting > now->share || state->gate.level - state->gate.floor > EMGML_RELEASE_SHARE * decision->recent) {
+    decision->spent = EMGML_NOTHING;
   }
-  return chosen;
+  /* Whatever a failing electrode shows is no gesture. */
+  bool possible = !state->failing_for && now->share > 0.0f;
+  possible = possible && now->candidate != decision->held && now->candidate != decision->spent;
+  if (!possible || now->candidate != decision->candidate) decision->lasted = 0.0f;
+  decision->candidate = now->candidate;
+  if (!possible) return false;
+  const float *weights = emgml_odds[now->candidate];
+  float match = emgml_dot(weights, now->predictors, EMGML_AGE) - EMGML_THRESHOLD;
+  bool close = match > EMGML_CLOSE_ODDS && (lost || decision->held == EMGML_NOTHING);
+  decision->lasted = emgml_max(0.0f, decision->lasted + (close ? EMGML_STEP_S : -EMGML_STEP_S));
+  float odds = match + emgml_dot(weights + EMGML_AGE, now->predictors + EMGML_AGE, EMGML_PREDICTORS - EMGML_AGE);
+  return decision->lasted > EMGML_LASTING_S + EMGML_STEP_S / 100 || (decision->held == EMGML_NOTHING && odds > 0.0f);
 }
 
 /* Whether the hold has ended. Its level says so first, but only if it stood well clear of rest. */
-static bool lets_go(emgml_state *state, const float *shares, float resting) {
+static bool lets_go(emgml_state *state, const window *now, bool lost) {
   emgml_decision *decision = &state->decision;
   float floor = state->gate.floor, excess = emgml_max(state->gate.level - floor, 0.0f);
   float following = EMGML_STEP_S / EMGML_RECENT_S * (excess < decision->recent ? 1 : 5);
   decision->recent += (excess - decision->recent) * emgml_min(1.0f, following);
-  float own = decision->recent, pace = 0.0f, slowly = 1.0f / (EMGML_RELEASE_S + EMGML_REST_S);
-  if (is_gesture(decision->held)) own = emgml_min(own, EMGML_READ(emgml_classes[decision->held].full_level) - floor);
+  float own = emgml_min(decision->recent, EMGML_READ(emgml_classes[decision->held].full_level) - floor);
+  float pace = 0.0f, slowly = 1.0f / (EMGML_RELEASE_S + EMGML_RESTING_S);
   if (own > floor && excess < EMGML_RELEASE_SHARE * own) pace += 1.0f / EMGML_RELEASE_S;
-  bool at_rest = true;
-  for (int number = 0; number <= EMGML_UNKNOWN; number++) at_rest = at_rest && resting > shares[number];
-  if (at_rest) pace += slowly;
+  if (now->resting > now->share) pace += slowly;
+  if (lost) pace += 1.0f / EMGML_LOST_S;
   decision->letting_go = emgml_max(0.0f, decision->letting_go + EMGML_STEP_S * (pace > 0.0f ? pace : -2.0f * slowly));
   return decision->letting_go > 0.999f;
 }
 
-static void take_hold(emgml_decision *decision, const emgml_gate *gate, int chosen) {
-  decision->held = chosen;
-  decision->confidence = decision->belief[chosen] / decision->steps[chosen];
+static void take_hold(emgml_decision *decision, const emgml_gate *gate, const window *now) {
+  float odds = emgml_dot(emgml_confidence[now->candidate], now->predictors, EMGML_PREDICTORS);
+  decision->held = now->candidate;
+  decision->confidence = 1.0f / (1.0f + expf(emgml_min(-odds, 80.0f)));
   decision->level = emgml_max(decision->level, gate->level);
   decision->recent = emgml_max(gate->level - gate->floor, 0.0f);
   decision->letting_go = 0.0f;
-  for (int number = 0; number <= EMGML_UNKNOWN; number++) {
-    decision->evidence[number] = decision->belief[number] = decision->steps[number] = 0.0f;
-  }
 }
 
 static float strength_of(const emgml_decision *decision, float floor) {
-  if (!is_gesture(decision->held)) return 0.0f;
+  if (decision->held == EMGML_NOTHING) return 0.0f;
   float full = emgml_max(EMGML_READ(emgml_classes[decision->held].full_level) - floor, 0.5f * floor);
   return emgml_min(emgml_max((decision->level - floor) / full, 0.0f), 1.0f);
 }
@@ -115,21 +103,26 @@ emgml_event emgml_event_of(const emgml_decision *decision, emgml_kind kind) {
   return event;
 }
 
-int emgml_decide(emgml_state *state, const float *probabilities, float novelty, emgml_event *events) {
+int emgml_decide(emgml_state *state, const float *row, emgml_event *events) {
   emgml_decision *decision = &state->decision;
-  float shares[EMGML_CLASSES + 1], resting = share_out(state, probabilities, novelty, shares);
-  decision->since_release = emgml_older(decision->since_release, EMGML_STEP);
-  int chosen = weigh(state, shares, resting), count = 0;
+  float probabilities[EMGML_CLASSES];
+  bool outside = emgml_classify(row, probabilities);
+  window now;
+  follow(state, probabilities, &now);
+  if (state->age <= EMGML_SETTLING) return 0; /* hum still leaks through a notch that has just started */
+  now.predictors[EMGML_NOVELTY] = outside ? OUTSIDE : emgml_novelty(row, now.candidate);
 
+  bool lost = decision->held != EMGML_NOTHING && now.share - probabilities[decision->held] > EMGML_LOST_LEAD;
+  bool chosen = is_gesture(state, &now, lost);
+  int count = 0;
   decision->level += (state->gate.level - decision->level) * emgml_min(1.0f, EMGML_STEP_S / EMGML_STRENGTH_S);
-  if (decision->held != EMGML_NOTHING && (chosen != EMGML_NOTHING || lets_go(state, shares, resting))) {
-    if (is_gesture(decision->held)) events[count++] = emgml_event_of(decision, EMGML_RELEASE);
-    decision->last = decision->held;
+  if (decision->held != EMGML_NOTHING && (chosen || lets_go(state, &now, lost))) {
+    events[count++] = emgml_event_of(decision, EMGML_RELEASE);
+    decision->spent = decision->held;
     decision->held = EMGML_NOTHING;
-    decision->since_release = 0;
   }
-  if (chosen != EMGML_NOTHING) take_hold(decision, &state->gate, chosen);
+  if (chosen) take_hold(decision, &state->gate, &now);
   decision->strength = strength_of(decision, state->gate.floor);
-  if (is_gesture(chosen)) events[count++] = emgml_event_of(decision, EMGML_GESTURE);
+  if (chosen) events[count++] = emgml_event_of(decision, EMGML_GESTURE);
   return count;
 }

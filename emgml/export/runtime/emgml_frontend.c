@@ -67,14 +67,12 @@ void emgml_follow_gate(emgml_state *state, const float *values) {
   bool was_open = gate->open, quiet = level < EMGML_GATE_CLOSES * gate->floor;
   bool crossing = was_open ? quiet : level > EMGML_GATE_OPENS * gate->floor;
 
-  gate->since_quiet = quiet || state->age == 0 ? 0 : emgml_older(gate->since_quiet, 1);
+  gate->quiet = emgml_max(emgml_min(level, gate->quiet * EMGML_QUIET_RISE), 0.5f * EMGML_FLOOR_LOWEST);
   gate->pending = crossing ? gate->pending + 1 : 0;
   if (gate->pending > (was_open ? EMGML_GATE_CLOSE_AFTER : EMGML_GATE_OPEN_AFTER)) {
     gate->open = !was_open;
-    gate->since_onset = gate->since_quiet < EMGML_GATE_LONGEST_RISE ? gate->since_quiet : EMGML_GATE_LONGEST_RISE;
     gate->pending = 0;
   }
-  gate->since_onset = emgml_older(gate->since_onset, 1);
 
   float gap = level - gate->floor;
   if (gap < 0.0f) {

@@ -22,8 +22,6 @@ extern "C" {
 #endif
 
 #define EMGML_NOTHING (-1)
-/* The class after the last is a movement that is none of the gestures. It is held, and never announced. */
-#define EMGML_UNKNOWN EMGML_CLASSES
 #define EMGML_LONG_AGO 1000000000L
 
 /* The values of EMGML_CLASSIFIER. */
@@ -61,8 +59,29 @@ typedef struct {
 } emgml_channel_settings;
 
 typedef struct {
-  float gated, full_level, allowance, evidence_s, full_evidence_strength;
+  float gated, full_level, uncertainty;
 } emgml_class_settings;
+
+/* Where a gesture lies along one axis, when held and as it starts, and one over its variance there. */
+typedef struct {
+  float held, starting, precision;
+} emgml_axis;
+
+/* What tells a gesture from background activity. Those before EMGML_AGE say how well a window matches it. */
+enum {
+  EMGML_BIAS,
+  EMGML_BELIEF,
+  EMGML_RIVAL,
+  EMGML_RESTED,
+  EMGML_NOVELTY,
+  EMGML_UNCERTAINTY,
+  EMGML_FAINT,
+  EMGML_AGE,
+  EMGML_CONTRAST,
+  EMGML_RISE,
+  EMGML_DOUBT,
+  EMGML_PREDICTORS
+};
 
 typedef struct {
   float b0, b1, b2, a1, a2;
@@ -70,7 +89,9 @@ typedef struct {
 
 extern const uint16_t emgml_order[EMGML_CHANNELS] EMGML_TABLE;
 extern const emgml_channel_settings emgml_channels[EMGML_CHANNELS] EMGML_TABLE;
-extern const emgml_class_settings emgml_classes[EMGML_CLASSES + 1] EMGML_TABLE;
+extern const emgml_class_settings emgml_classes[EMGML_CLASSES] EMGML_TABLE;
+extern const float emgml_odds[EMGML_CLASSES][EMGML_PREDICTORS] EMGML_TABLE;
+extern const float emgml_confidence[EMGML_CLASSES][EMGML_PREDICTORS] EMGML_TABLE;
 extern const uint16_t emgml_features[EMGML_FEATURES] EMGML_TABLE;
 #if EMGML_SECTIONS
 extern const emgml_section emgml_sections[EMGML_SECTIONS] EMGML_TABLE;
@@ -107,12 +128,19 @@ extern const emgml_band_column emgml_band_columns[EMGML_COLUMNS] EMGML_TABLE;
 extern const emgml_band emgml_bands[EMGML_CLASSES][EMGML_COLUMNS] EMGML_TABLE;
 #endif
 
-#if EMGML_VIEW_AXES
-extern const float emgml_views[EMGML_VIEW_AXES][EMGML_COLUMNS] EMGML_TABLE;
-extern const float emgml_view_points[EMGML_VIEW_POINTS][EMGML_VIEW_AXES] EMGML_TABLE;
-extern const uint16_t emgml_first_view_point[EMGML_CLASSES + 1] EMGML_TABLE;
-extern const float emgml_usual_novelty[EMGML_CLASSES] EMGML_TABLE;
+#if EMGML_PATTERN
+extern const uint16_t emgml_pattern_columns[EMGML_PATTERN] EMGML_TABLE;
+extern const float emgml_pattern_floors[EMGML_PATTERN] EMGML_TABLE;
+extern const float emgml_pattern_axes[EMGML_PATTERN][EMGML_PATTERN] EMGML_TABLE;
+extern const emgml_axis emgml_gestures[EMGML_CLASSES - (EMGML_REST >= 0)][EMGML_PATTERN] EMGML_TABLE;
 #endif
+
+/* `table` is in flash. */
+static inline float emgml_dot(const float *table, const float *values, int count) {
+  float total = 0.0f;
+  for (int at = 0; at < count; at++) total += EMGML_READ(table[at]) * values[at];
+  return total;
+}
 
 static inline float emgml_min(float a, float b) { return a < b ? a : b; }
 static inline float emgml_max(float a, float b) { return a > b ? a : b; }
@@ -129,10 +157,12 @@ bool emgml_accumulate(emgml_state *state, const float *values);
 void emgml_extract(const emgml_state *state, float *row);
 float *emgml_log_covariance(const emgml_state *state, float *row);
 
-/* Fills in a probability for each class, and returns the novelty score. */
-float emgml_classify(const float *row, float *probabilities);
+/* Fills in a probability for each class, and returns whether the row lies outside the classifier's own border. */
+bool emgml_classify(const float *row, float *probabilities);
+/* How unlike this gesture the row is: 0 for a usual window of it. */
+float emgml_novelty(const float *row, int gesture);
 
-int emgml_decide(emgml_state *state, const float *probabilities, float novelty, emgml_event *events);
+int emgml_decide(emgml_state *state, const float *row, emgml_event *events);
 emgml_event emgml_event_of(const emgml_decision *decision, emgml_kind kind);
 
 #ifdef __cplusplus

@@ -5,15 +5,16 @@ void emgml_init(emgml_state *state) {
   unsigned char *bytes = (unsigned char *)state;
   for (uint32_t at = 0; at < sizeof *state; at++) bytes[at] = 0;
   state->gate.floor = EMGML_GATE_FLOOR;
-  state->decision.held = state->decision.last = EMGML_NOTHING;
+  state->gate.quiet = 1e30f;
+  state->decision.held = state->decision.candidate = state->decision.spent = EMGML_NOTHING;
+  state->decision.rested = 1.0f;
   emgml_start_windows(state);
 }
 
 static int take_window(emgml_state *state, emgml_event *events) {
-  float row[EMGML_COLUMNS], probabilities[EMGML_CLASSES];
+  float row[EMGML_COLUMNS];
   emgml_extract(state, row);
-  float novelty = emgml_classify(row, probabilities);
-  return emgml_decide(state, probabilities, novelty, events);
+  return emgml_decide(state, row, events);
 }
 
 int emgml_push(emgml_state *state, const float *sample, emgml_event *events) {
@@ -22,9 +23,7 @@ int emgml_push(emgml_state *state, const float *sample, emgml_event *events) {
   emgml_follow_gate(state, values);
   emgml_guard_electrodes(state, values);
   state->age = emgml_older(state->age, 1);
-  bool complete = emgml_accumulate(state, values);
-  /* Hum still leaks through a notch that has just started. */
-  return complete && state->age > EMGML_SETTLING ? take_window(state, events) : 0;
+  return emgml_accumulate(state, values) ? take_window(state, events) : 0;
 }
 
 int emgml_interrupt(emgml_state *state, emgml_event *events) {
@@ -34,8 +33,6 @@ int emgml_interrupt(emgml_state *state, emgml_event *events) {
   return count;
 }
 
-int emgml_held(const emgml_state *state) {
-  return state->decision.held == EMGML_UNKNOWN ? EMGML_NOTHING : state->decision.held;
-}
+int emgml_held(const emgml_state *state) { return state->decision.held; }
 
 float emgml_strength(const emgml_state *state) { return state->decision.strength; }

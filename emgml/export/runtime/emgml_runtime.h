@@ -50,8 +50,8 @@ typedef struct {
 
 typedef struct {
   bool open;
-  float level, floor;
-  int32_t pending, since_quiet, since_onset;
+  float level, floor, quiet;
+  int32_t pending;
 } emgml_gate;
 
 /* Sums over a few samples. A window is a whole number of blocks. */
@@ -66,10 +66,9 @@ typedef struct {
 } emgml_block;
 
 typedef struct {
-  int held, last;
-  int32_t since_release;
-  float letting_go, confidence, level, recent, strength;
-  float evidence[EMGML_CLASSES + 1], belief[EMGML_CLASSES + 1], steps[EMGML_CLASSES + 1];
+  int held, candidate, spent;
+  float rested, age, mean_level, beliefs[EMGML_CLASSES], doubts[EMGML_CLASSES];
+  float lasted, letting_go, confidence, level, recent, strength;
 } emgml_decision;
 
 typedef struct {

@@ -7,41 +7,38 @@ import numpy as np
 from emgml.classifiers.examples import Examples
 from emgml.features.moments import DESCRIPTORS
 from emgml.recording import Floats
-from emgml.runtime.extraction import HISTORY, FeatureExtractor
+from emgml.runtime.extraction import FeatureExtractor
 
-PATTERN_FEATURES = ("logcov", "logamp", HISTORY)
 # So far above the noise that no feature's floor matters.
 LOUD = 1e6
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Each doubling of effort multiplies a column by `factor` and adds `step`. A logarithm has a factor of 1.
-
-    `pattern` marks the columns that best show which muscles work.
-    """
+    """Each doubling of effort multiplies a column by `factor` and adds `step`. A logarithm has a factor of 1."""
 
     factor: Floats
     step: Floats
-    pattern: np.ndarray
 
     @classmethod
     def of(cls, extractor: FeatureExtractor) -> "Effort":
         once, twice, fourfold = (extractor.probe(LOUD * gain) for gain in (1, 2, 4))
         first, second = twice - once, fourfold - twice
         moves = np.abs(first) > 1e-3 * np.maximum(np.abs(once), 1e-3)
-        columns, pattern = extractor.columns(), np.zeros(len(once), bool)
+        columns = extractor.columns()
         for name in columns.keys() & DESCRIPTORS:  # these follow neither law, and are made to withstand effort
             moves[columns[name]] = False
         factor = np.round(np.divide(second, first, out=np.ones_like(first), where=moves), 3)
         scales = factor > 1.1
-        step = np.where(moves & ~scales, np.round(first, 3), 0.0)
-        pattern[next((columns[name] for name in PATTERN_FEATURES if name in columns), slice(0))] = True
-        return cls(np.where(scales, factor, 1.0), step, pattern)
+        return cls(np.where(scales, factor, 1.0), np.where(moves & ~scales, np.round(first, 3), 0.0))
 
     def scaled(self, table: Floats, doublings: Floats | float) -> Floats:
         """The table at another effort. `doublings` is one number, or a column with one for each row."""
         return table * np.exp(np.log(self.factor) * doublings) + self.step * doublings
+
+    def slopes(self, table: Floats) -> Floats:
+        """How each row changes with the natural logarithm of effort."""
+        return (table * np.log(self.factor) + self.step) / np.log(2)
 
     def varied(self, examples: Examples, rest: int, spread: float) -> Examples:
         """The examples, with the gestures' effort scattered evenly over `spread` doublings each way."""

@@ -1,0 +1,65 @@
+"""The priors and the decision rule's constants, which benchmarks/fit_constants.py fits. A model keeps its own copy."""
+
+import json
+from dataclasses import dataclass
+from importlib.resources import files
+
+import numpy as np
+
+from emgml.classifiers.examples import Examples
+from emgml.recording import Floats, Indices
+from emgml.runtime.decision import DecisionRule
+from emgml.runtime.patterns import Patterns, Priors
+from emgml.runtime.predictors import PREDICTORS, Memory
+
+PACES = ("steady", "quick")
+# What is known of a class before use: 1; whether it is short; one over its number of repetitions; how few columns its
+# pattern has, from 0 to 1; and whether the pace is quick.
+CONTEXTS = ("", "short", "brief", "narrow", "quick")
+FEWEST_COLUMNS = 3
+
+
+@dataclass(frozen=True)
+class Constants:
+    """A weight under "novelty narrow" is that of the predictor `novelty`, times the context `narrow`."""
+
+    priors: dict[str, float]
+    memory: dict[str, float]
+    odds: dict[str, float]
+    confidence: dict[str, float]
+    steady: dict[str, float]
+    quick: dict[str, float]
+
+    @classmethod
+    def shipped(cls, name: str) -> "Constants":
+        return cls(**json.loads((files("emgml.model") / name).read_text("utf-8")))
+
+    def pattern_priors(self) -> Priors:
+        return Priors(**self.priors)
+
+    def rule(self, pace: str, contexts: Floats, gated: Indices, full_levels: Floats) -> DecisionRule:
+        contexts = np.c_[contexts, np.full(len(contexts), pace == "quick")]
+        settings = self.steady | (self.quick if pace == "quick" else {})
+        weights = (contexts @ term_table(each) for each in (self.odds, self.confidence))
+        return DecisionRule(gated, full_levels, *weights, Memory(**self.memory), **settings)
+
+
+def term_table(terms: dict[str, float]) -> Floats:
+    """(contexts, predictors)."""
+    table = np.zeros((len(CONTEXTS), len(PREDICTORS)))
+    for term, weight in terms.items():
+        predictor, _, context = term.partition(" ")
+        table[CONTEXTS.index(context), PREDICTORS.index(predictor)] = weight
+    return table
+
+
+def contexts_of(examples: Examples, short: Indices, patterns: Patterns | None) -> Floats:
+    """Each class's contexts, but for the pace. A classifier's own border is as strict however it was taught."""
+    repetitions = np.bincount(np.unique(np.c_[examples.classes, examples.repetitions], axis=0)[:, 0])
+    narrow = min(1.0, FEWEST_COLUMNS / len(patterns.columns)) if patterns else 0.0
+    return np.c_[np.ones(len(short)), short, 1 / repetitions, np.full(len(short), narrow)]
+
+
+# Older models are moved onto these when they are opened, so the file never changes. A new fit goes under a new name.
+OF_FORMAT_3 = Constants.shipped("constants-3.json")
+DEFAULTS = OF_FORMAT_3
