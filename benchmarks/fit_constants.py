@@ -129,7 +129,9 @@ def by_task(function: Callable[[Case], Score], cases: Iterable[Case]) -> dict[st
     return {task: mean(each) for task, each in scores.items()}
 
 
-def search(cost: Callable[[dict[str, float]], float], start: dict[str, float], factors: Sequence[float]) -> dict[str, float]:
+def search(
+    cost: Callable[[dict[str, float]], float], start: dict[str, float], factors: Sequence[float]
+) -> dict[str, float]:
     """Coordinate descent: for each factor, each constant in turn is multiplied or divided by it if that pays."""
 
     def priced(values: dict[str, float], paid: float) -> float:
@@ -176,7 +178,9 @@ def classified(constants: Constants, number: int) -> list[tuple[Floats, Floats]]
 
 
 def terms_of(names: Sequence[str], case: Case, predictors: Floats) -> Floats:
-    contexts = np.c_[case.contexts, np.full(len(case.labels), case.pace == "quick")][predictors[:, CANDIDATE].astype(int)]
+    contexts = np.c_[case.contexts, np.full(len(case.labels), case.pace == "quick")][
+        predictors[:, CANDIDATE].astype(int)
+    ]
     pairs = (name.partition(" ")[::2] for name in names)
     return np.column_stack([predictors[:, PREDICTORS.index(a)] * contexts[:, CONTEXTS.index(b)] for a, b in pairs])
 
@@ -216,8 +220,12 @@ def cost_of(scores: dict[str, Score]) -> float:
     total = 0.0
     for task, score in scores.items():
         price, errors, idle = PRICES[task], score["errors"], score.get("idle_per_hour", 0)
-        total += price.error * (errors + 2 * past(errors, price.aim)) + price.idle * (idle + 2 * past(idle, price.idle_aim))
-        total += PRICE_OF_LATE_MS * sum(past(score.get(name, 0), getattr(price, name)) for name in ("delay_ms", "release_ms"))
+        total += price.error * (errors + 2 * past(errors, price.aim)) + price.idle * (
+            idle + 2 * past(idle, price.idle_aim)
+        )
+        total += PRICE_OF_LATE_MS * sum(
+            past(score.get(name, 0), getattr(price, name)) for name in ("delay_ms", "release_ms")
+        )
     return total
 
 
@@ -226,13 +234,16 @@ def stepped(constants: Constants, directions: Floats, steps: Floats) -> Constant
     odds = np.array(list(constants.odds.values())) + steps[: len(ODDS)] @ directions
     factors = iter(np.exp(RULE_STEP * steps[len(ODDS) :]).tolist())
     rules = {
-        pace: getattr(constants, pace) | {name: float(f"{getattr(constants, pace)[name] * next(factors):.3g}") for name in own}
+        pace: getattr(constants, pace)
+        | {name: float(f"{getattr(constants, pace)[name] * next(factors):.3g}") for name in own}
         for pace, own in RULE.items()
     }
     return replace(constants, odds=dict(zip(ODDS, odds.round(2).tolist(), strict=True)), **rules)
 
 
-def cost_of_rule(constants: Constants, directions: Floats, tunings: dict[int, tuple[float, float]], steps: Floats) -> float:
+def cost_of_rule(
+    constants: Constants, directions: Floats, tunings: dict[int, tuple[float, float]], steps: Floats
+) -> float:
     return cost_of(scores_of(stepped(constants, directions, steps), tunings)) + PRICE_OF_STEP * float(steps @ steps)
 
 
@@ -297,7 +308,10 @@ def fit(halves: Sequence[int]) -> Constants:
 
 def report(people: str, scores: dict[str, Score]) -> None:
     for task, score in scores.items():
-        print(json.dumps({"task": task, "people": people} | {key: round(each, 1) for key, each in score.items()}), flush=True)
+        print(
+            json.dumps({"task": task, "people": people} | {key: round(each, 1) for key, each in score.items()}),
+            flush=True,
+        )
 
 
 def main() -> None:
@@ -306,7 +320,9 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, help="the JSON file to write")
     given = parser.parse_args()
     with threadpool_limits(1), get_context("fork").Pool(threads()) as pool:
-        wanted = [(task, each, at % 2, given.root) for task in TASKS for at, each in enumerate(people_of(task, given.root))]
+        wanted = [
+            (task, each, at % 2, given.root) for task in TASKS for at, each in enumerate(people_of(task, given.root))
+        ]
         CASES.extend(case for own in pool.starmap(cases_of, wanted, 1) for case in own)
         pool.close()
         held_out = []

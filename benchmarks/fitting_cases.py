@@ -88,7 +88,10 @@ class Case:
     def play(self, rule: DecisionRule, heard: Heard) -> tuple[Said, np.ndarray]:
         """The events, and the window that settled each."""
         decisions = Decider(rule, self.parts.timing).push(heard.frames, heard.predictors, heard.probabilities)
-        windows, labels = decisions[:, WINDOW].astype(int), np.where(decisions[:, IS_GESTURE], decisions[:, CLASS], RELEASE)
+        windows, labels = (
+            decisions[:, WINDOW].astype(int),
+            np.where(decisions[:, IS_GESTURE], decisions[:, CLASS], RELEASE),
+        )
         return Said(heard.times[windows], labels.astype(np.int64), decisions[:, CONFIDENCE]), windows
 
     def score(self, rule: DecisionRule) -> Score:

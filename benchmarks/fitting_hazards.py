@@ -91,7 +91,9 @@ def fit_hazards(streams: Sequence[Chances]) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _expected(hazards: Floats, costs: Floats, edges: Indices, silence: Floats, weights: Floats, slopes: Floats) -> float:
+def _expected(
+    hazards: Floats, costs: Floats, edges: Indices, silence: Floats, weights: Floats, slopes: Floats
+) -> float:
     """The expected cost, with its derivative by each window's log odds in `slopes`."""
     total = 0.0
     for run, weight in enumerate(weights):

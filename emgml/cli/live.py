@@ -124,8 +124,10 @@ def _save(model: "Model", path: Path, stamp: int) -> None:
         raise EmgmlError(f"{path} was replaced while this ran, so it was left alone. Start live again to use it.")
     keep_earlier(path)
     model.save(path)
-    if parts_of(model).placement:
+    if parts_of(model).moved:
         tell(f"Saved {path}, with how the gestures have moved.")
+    elif parts_of(model).placement:
+        tell(f"Saved {path}. The electrodes have not moved, and it keeps the small changes that it followed.")
     elif parts_of(model).learns:
         tell(f"Saved {path}. The gestures have not moved from how they were taught.")
     else:

@@ -57,7 +57,7 @@ def _obstacle(model: Model) -> str | None:
         "A board cannot hold its forest of trees": isinstance(parts.classifier, Forest),
         "A board cannot work out its logcov, which has delayed copies or groups of channels": not plain_covariance,
         "A board needs a window of a whole number of steps": differences and block_of(extractor) < 2,
-        "A board cannot apply what it has learnt during use": parts.placement is not None,
+        "A board cannot apply what it has learnt during use": parts.moved,
         "It is a starter model, fitted to nobody yet": parts.cross_user,
     }
     return next((text for text, holds in faults.items() if holds), None)
@@ -66,7 +66,9 @@ def _obstacle(model: Model) -> str | None:
 def library_files(model: Model) -> dict[str, str]:
     """The text of each source file, by its name."""
     check_exportable(model)
-    if parts_of(model).learns:
+    if parts_of(model).placement:
+        warn("A board does not learn during use, so it leaves out the small changes that this model has followed.")
+    elif parts_of(model).learns:
         warn(
             "A board does not learn during use, so it gives the events of `emgml live --no-learning`. "
             "Train with --board for a model that is the same on both."

@@ -48,6 +48,10 @@ class Parts:
         shows_pattern = len(extractor.noise) > 1 and not {"logcov", "logamp"}.isdisjoint(extractor.settings.names)
         return bool(self.patterns and shows_pattern and not self.cross_user and not self.settings.board)
 
+    @property
+    def moved(self) -> bool:
+        return bool(self.placement and self.placement.moved)
+
     def rule(self, pace: str) -> DecisionRule:
         check_pace(pace)
         return self.quick if pace == "quick" else self.steady

@@ -134,9 +134,7 @@ def _decide(
         else:
             lost = held != NOTHING and row[SHARE] - probabilities[at, held] > state.lost_lead
             chosen = _is_gesture(row, weights[candidate], possible, lost, state)
-            released = held != NOTHING and (
-                chosen or _lets_go(row, lost, level, floor, full_levels[held], state)
-            )
+            released = held != NOTHING and (chosen or _lets_go(row, lost, level, floor, full_levels[held], state))
             _count_unnamed(row[AGE], chosen, state)
 
         state.level += (level - state.level) * min(1.0, state.step / state.rate / state.strength_s)

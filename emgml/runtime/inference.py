@@ -14,9 +14,6 @@ from emgml.runtime.patterns import Patterns
 from emgml.runtime.pipeline import Frames, Pipeline, Timing
 from emgml.runtime.rejection import RejectingClassifier
 
-SURELY_REST = 0.9
-LEAST_CONTRAST = -9.0
-
 
 @dataclass(frozen=True)
 class LivePath:
@@ -64,11 +61,12 @@ class Learner:
         yield frames[start:] if start else frames
 
     def _learn(self, stretch: Stretch) -> None:
-        assert self._tracker
+        assert self._tracker and self._patterns
         rest = rest_number(self._path.labels)
         resting = float(self.classify(stretch.row[None])[0][0, rest]) if rest >= 0 else 0.0
-        if resting < SURELY_REST and stretch.contrast > LEAST_CONTRAST:
-            self.placement = self._tracker.learn(stretch.row, stretch.contrast, resting)
+        if resting < self._patterns.priors.surely_rest:
+            placement = self._tracker.learn(stretch.row, stretch.contrast, resting)
+            self.placement = placement if placement.counts.sum() > 0.5 else None
             self.classify = self._path.classifying(self.placement)
 
 

@@ -54,11 +54,12 @@ class Priors:
     move_odds: float
     turn_odds: float
     # The odds that a contraction is a gesture. They fall for each unit of contrast that it lacks to stand clear of what
-    # came before, and with its probability of being rest.
+    # came before, and with its probability of being rest. One that is surely rest is passed over.
     gesture_odds: float
     clear_contrast: float
     busy_odds: float
     rest_odds: float
+    surely_rest: float
     # A contraction ends when its pattern strays by this share, or at its longest. A shorter one is not learnt from.
     stray_share: float
     shortest_s: float
@@ -142,7 +143,14 @@ class Patterns:
     offsets: Annotated[Floats, "turns columns"]
 
     def __post_init__(self) -> None:
-        variances = (self.scatter, self.window, self.taught, self.move, np.diag(self.background), np.array([self.usual]))
+        variances = (
+            self.scatter,
+            self.window,
+            self.taught,
+            self.move,
+            np.diag(self.background),
+            np.array([self.usual]),
+        )
         inside = all(each.size and 0 <= each.min() <= each.max() < self.effect.shape[1] for each in self._indices)
         if not (inside and all(each.size and each.min() > 0 for each in variances)):
             raise EmgmlError("its gestures' patterns are impossible")
@@ -215,7 +223,9 @@ def fit_patterns(priors: Priors, geometry: Geometry, examples: Examples, strange
         window=window,
         taught=between_repetitions / np.bincount(cells[:, 0])[:, None],
         move=moves,
-        background=np.linalg.inv(np.linalg.cholesky(priors.breadth * (np.diag(1 + moves) + apart.T @ apart / len(apart)))),
+        background=np.linalg.inv(
+            np.linalg.cholesky(priors.breadth * (np.diag(1 + moves) + apart.T @ apart / len(apart)))
+        ),
         usual=max(float(np.median(((residuals @ axes.T) ** 2 / window).mean(axis=1))), 1e-3),
         effect=np.linalg.solve(placed.T @ placed + 1e-3 * len(placed) * np.eye(size), placed.T @ examples.table),
         orders=geometry.orders,
