@@ -78,41 +78,36 @@ PRICE_OF_LATE_MS = 0.2
 # The tasks in which learning during use should help, or could do harm.
 LEARNING = (
     *("wrist-next-day", "band-turned", "grip-posture", "grip-next-day", "grip-elsewhere"),
-    *("wrist-chores", "wrist-untaught", "brief-8"),
+    *("wrist-chores", "wrist-untaught", "flicks-chores"),
 )
-PRICE_OF_FALSE_MOVE = 0.5
-TOLD_S = (0.25, 0.7)
 
 ODDS = (
     *PREDICTORS,
-    *("bias short", "bias brief", "bias quick", "rest quick", "contrast short", "novelty narrow", "faint narrow"),
+    *("bias short", "bias brief", "bias quick", "rest quick", "contrast short"),
+    *("bias narrow", "rest narrow", "novelty narrow", "faint narrow", "age narrow", "contrast narrow"),
 )
 CONFIDENCE = ("bias", "bias narrow", "bias brief", "belief", "rival", "novelty", "novelty narrow", "contrast")
 # Where each search starts. A constant that is not here is chosen, and keeps its value.
 PRIORS = {
     "contraction_share": 0.3,
     "gain_spread": 0.4,
-    "move_share": 0.3,
     "own_part": 0.5,
-    "creep_part": 0.05,
-    "breadth": 1.5,
-    "freedom": 5.0,
-    "move_odds": 3.0,
-    "turn_odds": 3.0,
-    "gesture_odds": 3.0,
-    "rest_part": 0.5,
-    "busy_odds": 30.0,
+    "breadth": 2.0,
+    "freedom": 20.0,
+    "move_odds": 4.0,
+    "gesture_odds": 2.0,
+    "clear_contrast": 0.9,
 }
 RULE = {
-    "steady": {"close_odds": 15.0, "lasting_s": 0.4, "release_s": 0.1, "release_share": 0.5, "resting_s": 0.1},
+    "steady": {"close_odds": 15.0, "lasting_s": 0.6, "release_s": 0.1, "release_share": 0.5, "resting_s": 0.1},
     "quick": {"lasting_s": 0.3, "release_s": 0.05, "release_share": 0.35, "resting_s": 0.05},
 }
 GENERATIONS, POPULATION = 100, 24
 # A step of the last search moves the odds by about the first of these, and another constant's log by the second.
 ODDS_STEP, RULE_STEP = 1.0, 0.15
 PRICE_OF_STEP = 0.05
-# A search pays this for the square of each constant's log distance from its start, so noise alone moves none.
-PRICE_OF_DISTANCE = 2.0
+# A prior changes by this factor, but not for a gain that noise alone could give.
+PRIOR_FACTOR, LEAST_GAIN = 1.5, 5.0
 
 CASES: list[Case] = []  # the workers inherit them
 
@@ -122,55 +117,15 @@ def in_parallel(function: Callable[[Any], Any], items: Iterable[Any]) -> list[An
         return pool.starmap(function, [(each,) for each in items], 1)
 
 
-def by_task(function: Callable[[Case], Score], cases: Iterable[Case]) -> dict[str, Score]:
-    scores: dict[str, list[Score]] = {}
-    for case in cases:
-        scores.setdefault(case.task, []).append(function(case))
-    return {task: mean(each) for task, each in scores.items()}
-
-
-def search(
-    cost: Callable[[dict[str, float]], float], start: dict[str, float], factors: Sequence[float]
-) -> dict[str, float]:
-    """Coordinate descent: for each factor, each constant in turn is multiplied or divided by it if that pays."""
-
-    def priced(values: dict[str, float], paid: float) -> float:
-        return paid + PRICE_OF_DISTANCE * sum(np.log(values[name] / start[name]) ** 2 for name in start)
-
+def search(cost: Callable[[dict[str, float]], float], start: dict[str, float]) -> dict[str, float]:
+    """Coordinate descent: each constant in turn is multiplied or divided by a factor, if that clearly pays."""
     best, least = start, cost(start)
-    for factor in factors:
-        for name in start:
-            tried = [best | {name: float(f"{best[name] * each:.3g}")} for each in (factor, 1 / factor)]
-            for values, paid in zip(tried, in_parallel(cost, tried), strict=True):
-                best, least = (values, priced(values, paid)) if priced(values, paid) < least else (best, least)
+    for name in start:
+        tried = [best | {name: float(f"{best[name] * each:.3g}")} for each in (PRIOR_FACTOR, 1 / PRIOR_FACTOR)]
+        for values, paid in zip(tried, in_parallel(cost, tried), strict=True):
+            if paid < least - LEAST_GAIN:
+                best, least = values, paid
     return best
-
-
-def with_known_onsets(constants: Constants, case: Case) -> Score:
-    """The percent of gestures that are named wrongly or unsurely, and of background windows heard after a `move`."""
-    wrong, moved = [], []
-    for heard, learner in case.learners(constants):
-        truth, start = heard.truth, 0
-        told = np.full(len(heard.times), -1)
-        for number, began in enumerate(truth.cues[:, 3] if truth else ()):
-            told[slice(*np.searchsorted(heard.times, began + np.array(TOLD_S) * truth.rate), 4)] = number
-        beliefs = np.zeros((len(truth.cues) if truth else 0, len(case.labels)))
-        for part in learner.parts(heard.frames):
-            own, start = told[start : start + len(part.ends)], start + len(part.ends)
-            if np.any(own >= 0):
-                np.add.at(beliefs, own[own >= 0], learner.classify(part.table[own >= 0])[0])
-            if not truth or heard.times[start - 1] < truth.cues[0, 0]:
-                moved += [bool(learner.placement and learner.placement.moved)] * len(own)
-        for label, belief in zip(truth.cues[:, 2] if truth else (), beliefs, strict=True):
-            own = belief[label]
-            wrong += [own < belief.max(), own < belief.sum() / 2]
-    return {"wrong": 100 * float(np.mean(wrong)), "moved": 100 * float(np.mean(moved or [0]))}
-
-
-def cost_of_priors(constants: Constants, halves: Sequence[int], priors: dict[str, float]) -> float:
-    tried = partial(with_known_onsets, replace(constants, priors=constants.priors | priors))
-    scores = by_task(tried, (each for each in CASES if each.half in halves and each.task in LEARNING))
-    return sum(each["wrong"] + PRICE_OF_FALSE_MOVE * each["moved"] for task, each in scores.items())
 
 
 def classified(constants: Constants, number: int) -> list[tuple[Floats, Floats]]:
@@ -271,13 +226,19 @@ def fit_confidence(constants: Constants, tunings: dict[int, tuple[float, float]]
 def classify(constants: Constants) -> None:
     for case, results in zip(CASES, in_parallel(partial(classified, constants), range(len(CASES))), strict=True):
         case.learners(constants)
-        for heard, result in zip(case.streams, results, strict=True):
-            heard.predictors, heard.probabilities = result
+        case.keep(results)
+
+
+def cost_of_priors(constants: Constants, tunings: dict[int, tuple[float, float]], priors: dict[str, float]) -> float:
+    tried = replace(constants, priors=constants.priors | priors)
+    for case in (CASES[number] for number in tunings):
+        case.keep(case.classify(tried))
+    return cost_of(scores_of(tried, tunings))
 
 
 def fit_priors(constants: Constants, halves: Sequence[int]) -> Constants:
-    priors = search(partial(cost_of_priors, constants, halves), PRIORS, (1.6, 1.3))
-    return replace(constants, priors=constants.priors | priors)
+    tunings = {number: each for number, each in tuned(constants, halves).items() if CASES[number].task in LEARNING}
+    return replace(constants, priors=constants.priors | search(partial(cost_of_priors, constants, tunings), PRIORS))
 
 
 def polished(constants: Constants, directions: Floats, halves: Sequence[int], generations: int) -> Constants:
@@ -291,17 +252,24 @@ def polished(constants: Constants, directions: Floats, halves: Sequence[int], ge
     return stepped(constants, directions, strategy.mean)
 
 
-def fit_rule(constants: Constants, halves: Sequence[int]) -> Constants:
+def by_hazards(constants: Constants, halves: Sequence[int]) -> tuple[Constants, Floats]:
     weights, directions = fit_hazards(list(chances_of([each for each in CASES if each.half in halves])))
     rules = {pace: getattr(constants, pace) | own for pace, own in RULE.items()}
-    constants = replace(constants, odds=dict(zip(ODDS, weights.tolist(), strict=True)), **rules)
+    return replace(constants, odds=dict(zip(ODDS, weights.tolist(), strict=True)), **rules), directions
+
+
+def fit_rule(constants: Constants, halves: Sequence[int]) -> Constants:
+    constants, directions = by_hazards(constants, halves)
     for scale in (1.0, 0.6):
         constants = polished(constants, scale * ODDS_STEP * directions, halves, GENERATIONS // 2)
     return replace(constants, confidence=fit_confidence(constants, tuned(constants, halves)))
 
 
 def fit(halves: Sequence[int]) -> Constants:
-    constants = fit_priors(DEFAULTS, halves)
+    """The priors are judged under a first rule, which is then fitted again. Nothing fitted earlier is kept."""
+    constants = replace(DEFAULTS, priors=DEFAULTS.priors | PRIORS)
+    classify(constants)
+    constants = fit_priors(by_hazards(constants, halves)[0], halves)
     classify(constants)
     return fit_rule(constants, halves)
 

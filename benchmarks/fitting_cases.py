@@ -78,6 +78,10 @@ class Case:
             results.append((np.concatenate([each[0] for each in rows]), np.concatenate([each[1] for each in rows])))
         return results
 
+    def keep(self, results: list[tuple[Floats, Floats]]) -> None:
+        for heard, result in zip(self.streams, results, strict=True):
+            heard.predictors, heard.probabilities = result
+
     def rule(self, constants: Constants, pace: str | None = None) -> DecisionRule:
         return constants.rule(pace or self.pace, self.contexts, self.parts.steady.gated, self.parts.steady.full_levels)
 

@@ -35,7 +35,7 @@ class Constants:
         return cls(**json.loads((files("emgml.model") / name).read_text("utf-8")))
 
     def pattern_priors(self) -> Priors:
-        return Priors(**self.priors)
+        return Priors(**{name: float(value) for name, value in self.priors.items()})
 
     def rule(self, pace: str, contexts: Floats, gated: Indices, full_levels: Floats) -> DecisionRule:
         contexts = np.c_[contexts, np.full(len(contexts), pace == "quick")]

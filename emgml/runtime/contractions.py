@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgml.detection.gate import LEVEL, QUIET
+from emgml.detection.gate import LEVEL
 from emgml.kernels import kernel, record_of
 from emgml.quality.electrodes import SOUND
 from emgml.recording import Floats, Indices
@@ -16,7 +16,7 @@ _MEAN, _STRAY = range(2)
 
 @dataclass(frozen=True)
 class Stretch:
-    """So many `windows`, with their mean `row`. The `contrast` is the log of their level over the quiet one before."""
+    """So many `windows`, with their mean `row`. The `contrast` is the log of their level over the usual one before."""
 
     windows: int
     row: Floats
@@ -27,8 +27,8 @@ class Segmenter:
     """A stretch that is too brief, or in which an electrode fails or is flat, is passed over."""
 
     def __init__(self, patterns: Patterns, timing: Timing) -> None:
-        running = dict.fromkeys(("weight", "level", "before"), 0.0)
-        self._state = record_of(patterns.priors, timing, **running, count=0, spoilt=0)
+        running = dict.fromkeys(("weight", "level", "usual", "before"), 0.0)
+        self._state = record_of(patterns.priors, timing, **running, count=0, spoilt=0, seen=0)
         self._row, memory = np.zeros(patterns.effect.shape[1]), np.zeros((2, len(patterns.columns)))
         pattern = (patterns.columns, patterns.floor, patterns.silent, patterns.scatter)
         self._arguments = (*pattern, memory, self._row, self._state)
@@ -43,7 +43,7 @@ class Segmenter:
         count, state["count"] = int(state["count"]), 0
         if state["spoilt"] or count * state["step"] < state["shortest_s"] * state["rate"]:
             return None
-        return Stretch(count, self._row / state["weight"], float(np.log(state["level"] / count / state["before"])))
+        return Stretch(count, self._row / state["weight"], float(np.log(state["level"] / count) - state["before"]))
 
 
 @kernel
@@ -75,10 +75,11 @@ def _extend(
         if not state.count:
             memory[:], total[:] = 0.0, 0.0
             state.weight, state.level, state.spoilt = 0.0, 0.0, 0
-            state.before = gate[row, QUIET]
+            state.before = state.usual if state.seen else np.log(level)
         elif stray > state.stray_share * (1 + 2 / state.count) or state.count * step_s >= state.longest_s:
             return row
-        state.count += 1
+        state.count, state.seen = state.count + 1, state.seen + 1
+        state.usual += (np.log(level) - state.usual) * max(1 / state.seen, min(1.0, step_s / state.before_s))
         state.spoilt |= flat or failing[row] != SOUND
         # Loud windows count most, since a stretch may take in the way up and down.
         state.weight, state.level = state.weight + level**2, state.level + level

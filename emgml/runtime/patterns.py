@@ -53,9 +53,10 @@ class Priors:
     # The odds against a move, and on top of those against a turn of the ring.
     move_odds: float
     turn_odds: float
-    # The odds that a contraction is a gesture. They fall for each unit of contrast that it lacks to stand clear of what
-    # came before, and with its probability of being rest. One that is surely rest is passed over.
+    # The odds that a contraction is a gesture. They fall for each unit of contrast that it lacks to stand clear of the
+    # time `before_s`, and with its probability of being rest. One that is surely rest is passed over.
     gesture_odds: float
+    before_s: float
     clear_contrast: float
     busy_odds: float
     rest_odds: float

@@ -36,7 +36,7 @@ def test_renaming_a_class_changes_no_file(trained, tmp_path, request):
     assert (tmp_path / "after.emgml").read_bytes() == (tmp_path / "before.emgml").read_bytes()
     with zipfile.ZipFile(tmp_path / "after.emgml") as archive:
         parts = json.loads(archive.read("manifest.json"))["model"]["parts"]
-    assert parts["classifier"]["classifier"]["tag"] == "nystroem-ridge"
+    assert parts["classifier"]["tag"] == "nystroem-ridge"
 
 
 def named_fractions(path):
