@@ -52,7 +52,7 @@ PRICES = {
     "wrist-2ch-again": Price(0.6, 18, 270, 180),
     "wrist-next-day": Price(0.7, 21, 285, 192),
     "wrist-chores": Price(0.6, 17, 295, 160),
-    "wrist-untaught": Price(0.7, 12, 260, 175, 0.05, 100),
+    "wrist-untaught": Price(0.7, 12, 260, 175, 0.08, 100),
     "wrist-quick": Price(0.3, 28, 182, 118),
     "wrist-lda": Price(0.3, 18, 275, 200),
     "brief-5": Price(0.8, 7, 295, 290),
@@ -71,8 +71,8 @@ PRICES = {
     "flicks": Price(0.7, 8, 293, idle=0.04, idle_aim=85),
     "flicks-posture": Price(0.6, 12, 293),
     "flicks-chores": Price(0.6, 10, 297, idle=0.12, idle_aim=21),
-    "taps-1hz": Price(1.0, 10, 226),
-    "taps-2hz-quick": Price(0.8, 8, 160),
+    "taps-1hz": Price(1.5, 10, 226),
+    "taps-2hz-quick": Price(1.2, 8, 160),
 }
 PRICE_OF_LATE_MS = 0.2
 # The tasks in which learning during use should help, or could do harm.
@@ -99,8 +99,11 @@ PRIORS = {
     "clear_contrast": 0.9,
 }
 RULE = {
-    "steady": {"close_odds": 15.0, "lasting_s": 0.6, "release_s": 0.1, "release_share": 0.5, "resting_s": 0.1},
-    "quick": {"lasting_s": 0.3, "release_s": 0.05, "release_share": 0.35, "resting_s": 0.05},
+    "steady": {
+        **{"close_odds": 15.0, "lasting_s": 0.55, "lost_s": 1.3},
+        **{"release_s": 0.08, "release_share": 0.5, "recent_s": 0.2, "resting_s": 0.12},
+    },
+    "quick": {"lasting_s": 0.3, "release_s": 0.045, "release_share": 0.35, "resting_s": 0.05},
 }
 GENERATIONS, POPULATION = 100, 24
 # A step of the last search moves the odds by about the first of these, and another constant's log by the second.

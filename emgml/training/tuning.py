@@ -21,13 +21,13 @@ from emgml.training.metrics import score_live
 from emgml.training.out_of_fold import OutOfFold
 
 # The thresholds to try, from usual to patient, and the releases, as multiples of the pace's own.
-THRESHOLDS = (0.0, 3.0, 6.0, 9.0)
+THRESHOLDS = (0.0, 4.0, 8.0, 12.0)
 RELEASES = (1.0, 1.5, 2.5, 4.0, 7.0, 12.0, 20.0)
 UNTUNED_RELEASE = 2.5
 # At a low rate the level is noisy, so a steady release waits for this many samples.
 FEWEST_RELEASE_SAMPLES = 10
 # Prices, in errors for each 100 gestures. Waiting is free until the delay can be felt.
-PRICE_OF_THRESHOLD = 2.0
+PRICE_OF_THRESHOLD = 1.2
 FELT_DELAY_MS = 260
 PRICE_OF_DOUBLED_DELAY = 25.0
 PRICE_OF_RELEASE_S = 20.0
