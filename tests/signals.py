@@ -18,6 +18,16 @@ def bursts(seconds, active, rate=1000, gain=10.0, channels=1, seed=0):
     return samples
 
 
+def chores(seconds, channels, rate, seed=0):
+    """Busy muscles that seldom rest: a few recurring patterns, each for a second or two, at a wandering effort."""
+    random = np.random.default_rng(seed)
+    patterns = np.exp(random.uniform(0.5, 2.3, (5, channels)))
+    lengths = random.integers(rate // 2, 2 * rate, 2 * seconds)
+    steps = patterns[random.integers(5, size=len(lengths))] * np.exp(random.normal(0, 0.2, (len(lengths), 1)))
+    gains = np.repeat(steps, lengths, axis=0)[: seconds * rate]
+    return random.normal(size=gains.shape) * gains
+
+
 def tone(frequency, seconds, rate):
     return np.sin(2 * np.pi * frequency * np.arange(round(seconds * rate)) / rate + 0.3)[:, None]
 

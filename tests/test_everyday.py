@@ -11,6 +11,8 @@ import pytest
 import emgml
 from emgml import Event, Recording, Span
 
+LABELS = ("rest", "fist", "open")
+
 
 @pytest.fixture
 def everyday(monkeypatch):
@@ -31,15 +33,16 @@ def test_each_kind_of_error_is_counted_once(everyday):
         said("open", 1430, 1600),
         said("fist", 1700, 1750),
     )
-    score = everyday.score_streams([[hold] * 4], [right + dropped + wrong + extra], holds=True)
+    truth = everyday.Truth([hold] * 4, True, LABELS)
+    score = everyday.score_streams([truth], [everyday.Said.of(right + dropped + wrong + extra, LABELS)])
     times = score.pop("delay_ms"), score.pop("release_ms")
-    assert score == {"right": 50, "wrong": 25, "extra": 25, "dropped": 25, "errors": 100}
+    assert score == {"right": 50, "wrong": 25, "extra": 25, "dropped": 25, "errors": 100, "overconfidence": 50}
     assert times == pytest.approx((340, 210), abs=10)
 
 
 def test_false_activations_are_for_an_hour_of_chores(everyday):
-    minute = Recording(np.zeros(6000), 100)
-    assert everyday.score_chores([minute] * 2, [said("fist", 5, 9), []]) == {"idle_per_hour": pytest.approx(30)}
+    heard = [everyday.Said.of(each, LABELS) for each in (said("fist", 5, 9), [])]
+    assert everyday.score_chores([60, 60], heard) == {"idle_per_hour": pytest.approx(30)}
 
 
 def test_an_event_waits_for_the_end_of_its_chunk(everyday):
@@ -51,9 +54,10 @@ def test_an_event_waits_for_the_end_of_its_chunk(everyday):
 
 def test_the_changed_model_is_the_one_that_listens(everyday, tmp_path, monkeypatch):
     miniature.disco(tmp_path)
-    trained, silent = Mock(), Mock(**{"recognizer.return_value.push.return_value": []})
+    labels = import_module("everyday_tasks").FLICKS
+    trained, silent = Mock(labels=labels), Mock(labels=labels, **{"recognizer.return_value.push.return_value": []})
     monkeypatch.setattr(emgml, "train", lambda *_, **__: trained)
-    trained.recognizer.return_value.push.return_value = said("1", 4, 5)
+    trained.recognizer.return_value.push.return_value = said("snap", 4, 5)
     monkeypatch.setitem(everyday.ABLATIONS, "sound", Mock(change={trained: silent}.get))
     (scores,) = everyday.run("flicks-posture", "S1", ["sound"], root=tmp_path)
     assert scores["sound"] == {"right": 0, "wrong": 0, "extra": 0, "errors": 100} != scores[""]

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from signals import announced, save_csv
@@ -16,6 +18,7 @@ GAINS = {
     "pinch": [2, 12, 2, 2, 14, 2],
 }
 TAUGHT = ["fist", "open", "wave", "point"]
+STRONGER = (1.2, 1.7, 1.35, 1.55)
 AS_WORN = np.arange(6)
 TURNED, FLIPPED = np.roll(AS_WORN, 3), np.roll(AS_WORN[::-1], 1)
 
@@ -41,6 +44,35 @@ def test_a_ring_that_was_turned_or_flipped(model, order, labelled, tmp_path):
     model.adapt(session(TAUGHT, order, 1.3, labelled, seed=1)).save(tmp_path / "new.emgml")
     assert announced(emgml.load(tmp_path / "new.emgml"), later) == TAUGHT * 2
     assert announced(model, session(TAUGHT, seed=3)) == TAUGHT  # the old model is untouched
+
+
+@pytest.mark.parametrize("turn", [1, -1])
+def test_a_ring_turned_by_one_electrode_whose_gestures_are_all_stronger(model, turn):
+    """Thirty seconds with no labels. Rest is as it was, so no one gain explains the change."""
+
+    def stronger(seed):
+        use, efforts = session(TAUGHT * 2, np.roll(AS_WORN, turn), seed=seed), dict(zip(TAUGHT, STRONGER, strict=True))
+        for span in use.spans:
+            use.samples[span.start : span.stop] *= efforts.get(span.label, 1)
+        return Recording(use.samples, RATE)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        adapted = model.adapt(stronger(1))
+    later = stronger(2)
+    assert [event.label for event in adapted.recognizer(learn=False).push(later.samples)[::2]] == TAUGHT * 2
+
+
+def test_only_the_labelled_gestures_may_be_kept(model, run, tmp_path):
+    model.save(tmp_path / "old.emgml")
+    file = save_csv(tmp_path / "again.csv", session(["wave", "fist"] * 2, seed=1))
+    status, out, _ = run("adapt", tmp_path / "old.emgml", file, "--only-labelled", "--out", tmp_path / "new.emgml")
+    adapted = emgml.load(tmp_path / "new.emgml")
+    assert (status, adapted.labels) == (0, ("rest", "fist", "wave"))
+    assert "open, point" in out
+    assert announced(adapted, session(TAUGHT * 2, seed=2)) == ["fist", "wave"] * 2
+    with pytest.raises(EmgmlError, match="label no gesture"):
+        model.adapt(session(TAUGHT, labelled=False), only_labelled=True)
 
 
 def test_labels_win_where_the_leads_were_swapped():

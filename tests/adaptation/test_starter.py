@@ -30,11 +30,16 @@ def pool():
     return Pool.of(people, people[0])
 
 
-@pytest.mark.parametrize("labelled", [True, False])
-def test_a_starter_adapts_to_a_stranger(pool, labelled):
-    given = person(9, 2)
-    adapted = pool.starter().adapt(given if labelled else Recording(given.samples, RATE))
-    assert announced(adapted, person(9, 2, seed=1)) == GESTURES * 2
+def guessed(pool, samples):
+    with pytest.warns(EmgmlWarning, match="one labelled repetition of each gesture"):
+        return pool.starter().adapt(Recording(samples, RATE))
+
+
+def test_a_starter_adapts_to_a_stranger_and_advises_labels_if_it_has_none(pool, recwarn):
+    labelled = pool.starter().adapt(person(9, 2))
+    assert not recwarn
+    for adapted in (labelled, guessed(pool, person(9, 2).samples)):
+        assert announced(adapted, person(9, 2, seed=1)) == GESTURES * 2
 
 
 @pytest.mark.parametrize("gestures", [["rest"], ["fist"]])
@@ -52,7 +57,7 @@ def test_a_starter_in_live_use_says_to_adapt_it(pool):
 def test_unlabelled_gestures_with_no_rest_between_some_are_told_apart(pool):
     given = person(9, 2)
     kept = [span for at, span in enumerate(given.spans) if at not in (2, 10)]
-    adapted = pool.starter().adapt(Recording(np.concatenate([given.samples[s.start : s.stop] for s in kept]), RATE))
+    adapted = guessed(pool, np.concatenate([given.samples[s.start : s.stop] for s in kept]))
     assert announced(adapted, person(9, 2, seed=1)) == GESTURES * 2
 
 

@@ -4,13 +4,14 @@ import json
 
 import numpy as np
 import pytest
-from emgml.runtime.drift_model import DriftModel, DriftSettings
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from signals import save_csv
+from signals import chores, save_csv
 
 import emgml
 from emgml import EmgmlError, Recording, Span
+from emgml.model.model import parts_of
+from emgml.runtime.drift import Filters, Placement
 from emgml.sources.simulator import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::emgml.EmgmlWarning")
@@ -95,17 +96,35 @@ def test_what_is_learnt_does_not_depend_on_chunking(model, cuts):
     assert [event.label for event in whole[-8::2]] == TAUGHT
 
 
-def test_the_filter_is_a_kalman_filter():
-    random, prior, own = np.random.default_rng(0), 1.7, DriftSettings.own_share
-    seen = [(0, 1.0), (2, -0.5), (0, 2.2), (0, random.normal())]
-    mean, covariance = np.zeros(3), prior * (np.ones((3, 3)) + own * np.eye(3))
-    for gesture, value in seen:
+def test_the_filter_is_a_kalman_filter(model):
+    """The textbook recursion, on the first axis. Its state is the four gestures' shifts."""
+    patterns, random = parts_of(model).patterns, np.random.default_rng(0)
+    filters, own = Filters(patterns, Placement.as_taught(patterns)), patterns.priors.own_part
+    mean, covariance = np.zeros(4), patterns.move[0] * (1 + own * np.eye(4)) + np.diag(patterns.taught[:, 0])
+    for gesture in (0, 2, 0, 0, 3):
+        shift = random.normal(size=len(patterns.move))
+        places = np.tile(patterns.means[gesture] + shift, (len(patterns.orders), 1))
+        filters.update(places, np.where(np.arange(4) == gesture, 1e4, -1e4))
         gain = covariance[gesture] / (covariance[gesture, gesture] + 1)
-        mean, covariance = mean + gain * (value - mean[gesture]), covariance - np.outer(gain, covariance[gesture])
-    drift = DriftModel(DriftSettings(), *[None] * 4, np.array([prior]), *[None] * 4)
-    residuals = np.array([np.mean([value for gesture, value in seen if gesture == 0]), 0, -0.5])
-    shifts, variances = drift.estimate(np.array([[3.0, 0, 1]]), residuals[None, :, None], np.array([True]))
-    np.testing.assert_allclose([shifts.ravel(), variances.ravel()], [mean, np.diag(covariance)])
+        mean, covariance = mean + gain * (shift[0] - mean[gesture]), covariance - np.outer(gain, covariance[gesture])
+    shifts, variances = filters[2].estimate(patterns)
+    np.testing.assert_allclose([shifts[:, 0], variances[:, 0]], [mean, np.diag(covariance)])
+
+
+def test_chores_are_no_move_and_saving_after_them_keeps_the_gestures(model):
+    recognizer = model.recognizer()
+    recognizer.push(chores(8 * 60, 6, RATE))
+    saved = model.with_learning(recognizer)
+    assert not parts_of(saved).moved
+    assert said(saved.recognizer(learn=False), made(TAUGHT * 3, seed=3)) == TAUGHT * 3
+
+
+@pytest.mark.parametrize("value", [0.0, 127.0], ids=["at zero", "at a rail"])
+def test_a_flat_channel_is_not_learnt(model, value):
+    use, recognizer = made(TAUGHT * 10), model.recognizer()
+    use.samples[:, 1] = value
+    said(recognizer, use)
+    assert parts_of(model.with_learning(recognizer)).placement is None
 
 
 def test_live_saves_what_it_learnt_with_its_pace_only_when_asked(model, run, tmp_path):
