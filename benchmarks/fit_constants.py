@@ -83,15 +83,28 @@ LEARNING = (
 
 ODDS = (
     *PREDICTORS,
-    *("bias short", "bias brief", "bias quick", "rest quick", "contrast short"),
-    *("bias narrow", "rest narrow", "novelty narrow", "faint narrow", "age narrow", "contrast narrow"),
+    *("bias short", "bias brief", "bias quick", "rest quick"),
+    *("bias narrow", "rest narrow", "novelty narrow", "faint narrow", "contrast narrow"),
 )
-CONFIDENCE = ("bias", "bias narrow", "bias brief", "belief", "rival", "novelty", "novelty narrow", "contrast")
+CONFIDENCE = (
+    "bias",
+    "bias narrow",
+    "bias brief",
+    "belief",
+    "rival",
+    "rest",
+    "novelty",
+    "faint",
+    "age",
+    "contrast",
+    "doubt",
+)
 # Where each search starts. A constant that is not here is chosen, and keeps its value.
 PRIORS = {
     "contraction_share": 0.3,
     "gain_spread": 0.4,
     "own_part": 0.5,
+    "creep_part": 0.05,
     "breadth": 2.0,
     "freedom": 20.0,
     "move_odds": 4.0,

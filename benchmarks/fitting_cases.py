@@ -74,7 +74,7 @@ class Case:
             follower, rows = self.rule(constants).predictors(self.parts.timing, rest_number(self.labels)), []
             for part in learner.parts(heard.frames):
                 probabilities, novelty = learner.classify(part.table)
-                rows.append((follower.push(part, probabilities, novelty, learner.classify.uncertainty), probabilities))
+                rows.append((follower.push(part, probabilities, novelty), probabilities))
             results.append((np.concatenate([each[0] for each in rows]), np.concatenate([each[1] for each in rows])))
         return results
 

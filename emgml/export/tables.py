@@ -16,7 +16,7 @@ from emgml.model.boards import ALL_TERMS, DIFFERENCES, terms_of
 from emgml.model.footprint import block_of, hum_turns, is_one_pole
 from emgml.model.model import Model, parts_of
 from emgml.quality.electrodes import bounds_of
-from emgml.recording import Floats, rest_number
+from emgml.recording import rest_number
 from emgml.runtime.decision import DecisionRule
 from emgml.runtime.extraction import FeatureExtractor
 from emgml.runtime.patterns import NO_FLOOR, Patterns
@@ -54,7 +54,7 @@ def numbers_of(model: Model) -> Numbers:
     _classifier(numbers, parts.classifier)
     rejecting = RejectingClassifier(parts.classifier, len(model.labels), parts.patterns)
     _patterns(numbers, parts.patterns, rejecting)
-    _rule(numbers, parts.rule(model.pace).at(model.sensitivity), parts.timing, rejecting.uncertainty)
+    _rule(numbers, parts.rule(model.pace).at(model.sensitivity), parts.timing)
     return numbers
 
 
@@ -195,7 +195,7 @@ def _patterns(numbers: Numbers, patterns: Patterns | None, rejecting: RejectingC
         )
 
 
-def _rule(numbers: Numbers, rule: DecisionRule, timing: Timing, uncertainty: Floats) -> None:
+def _rule(numbers: Numbers, rule: DecisionRule, timing: Timing) -> None:
     memory, step_s = rule.memory, timing.step / timing.rate
     means = ("belief", "rest", "rise", "doubt", "wipe")
     numbers.define(
@@ -206,6 +206,6 @@ def _rule(numbers: Numbers, rule: DecisionRule, timing: Timing, uncertainty: Flo
         **{name: float(getattr(memory, name)) for name in ("oldest_s", "most_contrast", "faint_part")},
         **{name: float(getattr(rule, name)) for name in _RULE.split()},
     )
-    numbers.add("classes", np.c_[rule.gated, rule.full_levels, uncertainty], "emgml_class_settings")
+    numbers.add("classes", np.c_[rule.gated, rule.full_levels], "emgml_class_settings")
     numbers.add("odds", rule.weights)
     numbers.add("confidence", rule.confidence)

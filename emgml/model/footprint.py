@@ -90,7 +90,7 @@ def footprint(model: Model) -> Footprint:
     state += framing.length // block * sums + extractor.history[-1] // block * channels
     stack = channels + columns + classes + len(PREDICTORS) + max(axes, min(units, 200), 4 * cells) + 40
     labels = sum(len(label.encode()) + 3 for label in model.labels)
-    tables = weights + axes * (axes + 3 * classes + 2) + 6 * (channels + sections) + (2 * len(PREDICTORS) + 3) * classes
+    tables = weights + axes * (axes + 3 * classes + 2) + 6 * (channels + sections) + (2 * len(PREDICTORS) + 2) * classes
 
     each_channel = CYCLES["channel"] + CYCLES["leap"] * (not front_end.envelope) + CYCLES["line"] * lines
     each_value = CYCLES["gate"] + channels * (each_channel + CYCLES["term"] * len(terms)) + PRODUCT * cells

@@ -38,8 +38,8 @@ class DecisionRule:
 
     gated: Annotated[Indices, "classes"]
     full_levels: Annotated[Floats, "classes"]
-    weights: Annotated[Floats, "classes 11"]
-    confidence: Annotated[Floats, "classes 11"]
+    weights: Annotated[Floats, "classes 10"]
+    confidence: Annotated[Floats, "classes 10"]
     memory: Memory
     # The odds that a gesture needs, which training and the sensitivity shift, and how far the sensitivity can.
     threshold: float

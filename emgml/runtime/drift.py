@@ -82,11 +82,11 @@ class DriftTracker:
     def __init__(self, patterns: Patterns, placement: Placement) -> None:
         self._patterns, self._filters = patterns, Filters(patterns, placement)
 
-    def learn(self, row: Floats, contrast: float, resting: float) -> Placement:
-        """The placement after a contraction with this mean row, `contrast` and probability of being rest."""
+    def learn(self, row: Floats, contrast: float) -> Placement:
+        """The placement after a contraction with this mean row and `contrast`."""
         patterns, priors, filters = self._patterns, self._patterns.priors, self._filters
         # A gesture starts from rest, and a chore from more of the same.
-        against = priors.busy_odds * max(0.0, priors.clear_contrast - contrast) + priors.rest_odds * resting
+        against = priors.busy_odds * max(0.0, priors.clear_contrast - contrast)
         odds = np.full(len(patterns.means), priors.gesture_odds - against - np.log(len(patterns.means)))
         filters.update(patterns.places(row), odds, priors.retention)
         # One odd movement is not a move, however often it is made. It takes two gestures to show one.

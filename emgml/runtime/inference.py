@@ -63,9 +63,8 @@ class Learner:
     def _learn(self, stretch: Stretch) -> None:
         assert self._tracker and self._patterns
         rest = rest_number(self._path.labels)
-        resting = float(self.classify(stretch.row[None])[0][0, rest]) if rest >= 0 else 0.0
-        if resting < self._patterns.priors.surely_rest:
-            placement = self._tracker.learn(stretch.row, stretch.contrast, resting)
+        if rest < 0 or self.classify(stretch.row[None])[0][0, rest] < self._patterns.priors.most_rest:
+            placement = self._tracker.learn(stretch.row, stretch.contrast)
             self.placement = placement if placement.counts.sum() > 0.5 else None
             self.classify = self._path.classifying(self.placement)
 
@@ -89,15 +88,14 @@ class Inference:
         assert frames is not None
         self.push(frames)
         if self._path.learn and (patterns := self._path.patterns):
-            DriftTracker(patterns, Placement.as_taught(patterns)).learn(frames.table[0], 0.0, 0.0)
+            DriftTracker(patterns, Placement.as_taught(patterns)).learn(frames.table[0], 0.0)
 
     def push(self, frames: Frames) -> list[tuple[int, Floats]]:
         """Each decision, with the end of the window that settled it."""
         settled = []
         for part in self.learner.parts(frames):
-            classify = self.learner.classify
-            self.probabilities, novelty = classify(part.table)
-            predictors = self._predictors.push(part, self.probabilities, novelty, classify.uncertainty)
+            self.probabilities, novelty = self.learner.classify(part.table)
+            predictors = self._predictors.push(part, self.probabilities, novelty)
             if len(decisions := self.decider.push(part, predictors, self.probabilities)):
                 settled += [(int(part.ends[int(decision[WINDOW])]), decision) for decision in decisions]
         return settled

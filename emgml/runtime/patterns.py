@@ -54,13 +54,12 @@ class Priors:
     move_odds: float
     turn_odds: float
     # The odds that a contraction is a gesture. They fall for each unit of contrast that it lacks to stand clear of the
-    # time `before_s`, and with its probability of being rest. One that is surely rest is passed over.
+    # time `before_s`. One whose probability of being rest is over `most_rest` is passed over.
     gesture_odds: float
     before_s: float
     clear_contrast: float
     busy_odds: float
-    rest_odds: float
-    surely_rest: float
+    most_rest: float
     # A contraction ends when its pattern strays by this share, or at its longest. A shorter one is not learnt from.
     stray_share: float
     shortest_s: float

@@ -12,8 +12,8 @@ from emgml.recording import Floats, Indices
 from emgml.runtime.pipeline import Frames, Timing
 
 # The first few say how well the window matches the gesture, and those from `age` on how it came about.
-PREDICTORS = ("bias", "belief", "rival", "rest", "novelty", "uncertainty", "faint", "age", "contrast", "rise", "doubt")
-BIAS, BELIEF, RIVAL, REST, NOVELTY, UNCERTAINTY, FAINT, AGE, CONTRAST, RISE, DOUBT = range(len(PREDICTORS))
+PREDICTORS = ("bias", "belief", "rival", "rest", "novelty", "faint", "age", "contrast", "rise", "doubt")
+BIAS, BELIEF, RIVAL, REST, NOVELTY, FAINT, AGE, CONTRAST, RISE, DOUBT = range(len(PREDICTORS))
 # After them a row holds the gesture's number, and the window's own probabilities of it and of rest.
 CANDIDATE, SHARE, RESTING = range(len(PREDICTORS), len(PREDICTORS) + 3)
 
@@ -47,9 +47,9 @@ class Predictors:
         state = record_of(memory, timing, rest=rest, resting=1.0, age=0.0, level=0.0)
         self._arguments = (gated, full_levels, np.zeros((2, len(gated))), state)
 
-    def push(self, frames: Frames, probabilities: Floats, novelty: Floats, uncertainty: Floats) -> Floats:
+    def push(self, frames: Frames, probabilities: Floats, novelty: Floats) -> Floats:
         rows = np.empty((len(frames.ends), RESTING + 1))
-        _follow(rows, frames.gate, probabilities, novelty, uncertainty, *self._arguments)
+        _follow(rows, frames.gate, probabilities, novelty, *self._arguments)
         return rows
 
 
@@ -59,7 +59,6 @@ def _follow(
     gate: Floats,
     probabilities: Floats,
     novelty: Floats,
-    uncertainty: Floats,
     gated: Indices,
     full_levels: Floats,
     means: Floats,
@@ -86,7 +85,7 @@ def _follow(
         state.level += rise_gain * (level - state.level)
 
         row[BIAS], row[BELIEF], row[RIVAL], row[REST] = 1.0, beliefs[candidate], rival, state.resting
-        row[NOVELTY], row[UNCERTAINTY] = novelty[at, candidate], uncertainty[candidate]
+        row[NOVELTY] = novelty[at, candidate]
         row[FAINT] = max(0.0, 1 - level / (state.faint_part * full_levels[candidate]))
         row[AGE], row[CONTRAST] = state.age, min(np.log(max(level / gate[at, QUIET], 1.0)), state.most_contrast)
         row[RISE], row[DOUBT] = max(0.0, 1 - state.level / level), doubts[candidate]

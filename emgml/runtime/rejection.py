@@ -15,20 +15,16 @@ OUTSIDE = 1e3
 
 
 class RejectingClassifier:
-    """A classifier with a border of its own has no `patterns`, so that a person's edit to it has the last word.
-
-    `uncertainty` is how little is known of where each class lies: the log of how far that widens its tolerance.
-    """
+    """A classifier with a border of its own has no `patterns`, so that a person's edit to it has the last word."""
 
     def __init__(
         self, classifier: Classifier, classes: int, patterns: Patterns | None, placement: Placement | None = None
     ) -> None:
-        self._classifier, self._patterns, self.uncertainty = classifier, patterns, np.zeros(classes)
+        self._classifier, self._patterns = classifier, patterns
         if patterns is None:
             return
         placement = placement or Placement.as_taught(patterns)
         shifts, variances = placement.estimate(patterns)
-        self.uncertainty[patterns.gestures] = np.log1p(variances / patterns.window).mean(axis=1)
         self.centres = np.stack([patterns.means, patterns.starts], axis=1) + shifts[:, None]
         self.precisions = 1 / (patterns.window + variances)
         turn = (patterns.orders[placement.turn], patterns.offsets[placement.turn])

@@ -15,7 +15,6 @@ from emgml.model.settings import TrainingSettings
 from emgml.recording import REST, Floats, Indices, rest_number
 from emgml.runtime.decision import CLASS, IS_GESTURE, WINDOW, Decider, DecisionRule
 from emgml.runtime.pipeline import Timing
-from emgml.runtime.rejection import RejectingClassifier
 from emgml.training.labelled_windows import LabelledWindows, TrainingSet
 from emgml.training.metrics import score_live
 from emgml.training.out_of_fold import OutOfFold
@@ -77,11 +76,10 @@ def tuned(parts: Parts, predictions: list[OutOfFold], labels: Sequence[str]) -> 
     cued = sum(contraction.cued for each in predictions for contraction in each.windows.contractions)
     if cued < FEWEST_CONTRACTIONS or timing.from_onset:  # holds with no onset teach nothing of timing
         return replace(parts, steady=releasing(steady, UNTUNED_RELEASE), quick=releasing(quick, UNTUNED_RELEASE))
-    uncertainty = RejectingClassifier(parts.classifier, len(labels), parts.patterns).uncertainty
     heard = []
     for each in predictions[:: -(-cued // MOST_CONTRACTIONS)]:
         follower = steady.predictors(timing, rest_number(labels))
-        predictors = follower.push(each.windows.frames, each.probabilities, each.novelty, uncertainty)
+        predictors = follower.push(each.windows.frames, each.probabilities, each.novelty)
         heard.append((_as_felt(each.windows, timing), predictors, each.probabilities))
 
     def best_release(rule: DecisionRule, price: float) -> DecisionRule:

@@ -40,7 +40,6 @@ static void follow(emgml_state *state, const float *probabilities, window *now) 
   predictors[EMGML_BELIEF] = decision->beliefs[now->candidate];
   predictors[EMGML_RIVAL] = rival;
   predictors[EMGML_RESTED] = decision->rested;
-  predictors[EMGML_UNCERTAINTY] = EMGML_READ(settings->uncertainty);
   predictors[EMGML_FAINT] = emgml_max(0.0f, 1.0f - level / (EMGML_FAINT_PART * EMGML_READ(settings->full_level)));
   predictors[EMGML_AGE] = decision->age;
   predictors[EMGML_CONTRAST] = emgml_min(logf(emgml_max(level / state->gate.quiet, 1.0f)), EMGML_MOST_CONTRAST);

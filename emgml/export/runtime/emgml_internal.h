@@ -59,7 +59,7 @@ typedef struct {
 } emgml_channel_settings;
 
 typedef struct {
-  float gated, full_level, uncertainty;
+  float gated, full_level;
 } emgml_class_settings;
 
 /* Where a gesture lies along one axis, when held and as it starts, and one over its variance there. */
@@ -74,7 +74,6 @@ enum {
   EMGML_RIVAL,
   EMGML_RESTED,
   EMGML_NOVELTY,
-  EMGML_UNCERTAINTY,
   EMGML_FAINT,
   EMGML_AGE,
   EMGML_CONTRAST,
