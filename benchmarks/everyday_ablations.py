@@ -73,7 +73,7 @@ ABLATIONS = {
     "each gesture's own shift": Ablation(priors(own_part=1e-3), ("wrist-next-day", *GRIPS)),
     "learning only from rest": Ablation(priors(busy_odds=1e-3), ("wrist-chores",)),
     "tolerance for brief teaching": Ablation(as_if_taught_at_length, ("brief-5", "brief-11")),
-    "novelty": Ablation(fixed(novelty=0.3), ("wrist-untaught", "wrist-chores")),
+    "novelty": Ablation(fixed(novelty=0.15), ("wrist-untaught", "wrist-chores")),
     "rival": Ablation(fixed(rival=0.05), ("wrist", "grip-posture")),
     "faint": Ablation(fixed(faint=0.1), ("wrist-2ch", "grip-posture")),
     "age": Ablation(fixed(age=0.2), ("wrist-untaught", "wrist-chores")),

@@ -144,7 +144,7 @@ def _decide(
             state.held, state.spent, state.released = NOTHING, held, end
         if chosen:
             first_sign = max(end - int(row[AGE] * state.rate) - state.length // 4, state.released - state.length)
-            fresh = onset >= max(state.released, end - state.oldest_s * state.rate)
+            fresh = onset >= max(state.released, end - state.oldest_s / 2 * state.rate)
             state.began = onset if fresh or state.from_onset else max(0, min(first_sign, end - 1))
             odds = _weighed(row, confidence[candidate], BIAS, CANDIDATE)
             state.held, state.sureness = candidate, row[SHARE] if state.from_onset else 1 / (1 + np.exp(-odds))
@@ -204,10 +204,10 @@ def _named_at_onset(row: Floats, onset: int, end: int, state: np.record) -> bool
 @kernel
 def _count_unnamed(age: float, chosen: bool, state: np.record) -> None:
     """A movement counts once: when it is announced, or when it has grown old without that."""
-    if chosen or (age > state.oldest_s / 2 and not state.judged and state.held == NOTHING):
+    if chosen or (age > state.oldest_s / 4 and not state.judged and state.held == NOTHING):
         state.unnamed += (1 - chosen - state.unnamed) / RECENT_MOVEMENTS
         state.judged = 1
-    elif age < state.oldest_s / 10 and state.held == NOTHING:
+    elif age < state.oldest_s / 20 and state.held == NOTHING:
         state.judged = 0
 
 

@@ -33,7 +33,9 @@ class RejectingClassifier:
         self._arguments = (classes, *turn, *pattern, *gestures)
 
     def __call__(self, table: Floats) -> tuple[Floats, Floats]:
-        """Each window's probability and novelty for each class. Novelty is 0 for a usual window of that gesture."""
+        """Each window's probability and novelty for each class. Novelty is the Mahalanobis distance from the gesture,
+        as a multiple of that of a usual taught window, less 1.
+        """
         if self._patterns:
             corrected, novelty = _placed(table, *self._arguments)
             return self._classifier.probabilities(corrected), novelty
@@ -79,7 +81,7 @@ def _placed(
                 held += (place[axis] - centres[at, 0, axis]) ** 2 * precisions[at, axis]
                 starting += (place[axis] - centres[at, 1, axis]) ** 2 * precisions[at, axis]
             distances[at] = min(held, starting)
-            novelty[row, number] = np.log((distances[at] / usual + 1) / size)
+            novelty[row, number] = np.sqrt((distances[at] / usual + 1) / size) - 1
         nearest = distances.min()
         for at in range(len(gestures)):
             distances[at] = np.exp((nearest - distances[at]) / 2)

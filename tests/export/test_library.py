@@ -14,6 +14,7 @@ from scipy.ndimage import uniform_filter1d
 import emgml
 from emgml import EmgmlError, EmgmlWarning, Span
 from emgml.export.c_text import c_float, c_string
+from emgml.model.constants import DEFAULTS
 from emgml.model.footprint import footprint
 from emgml.model.model import parts_of
 from emgml.sources.simulator import simulate
@@ -31,7 +32,7 @@ int main(int argc, char **argv) {
   long gap = argc > 1 ? atol(argv[1]) : -1, aged = argc > 2 ? atol(argv[2]) : -1;
   emgml_init(&state);
   for (long at = 0; fread(sample, sizeof sample, 1, stdin); at++) {
-    if (at == aged) state.age = state.decision.since_release = state.gate.since_onset = 2147483000;
+    if (at == aged) state.age = 2147483000;
     int count = at == gap ? emgml_interrupt(&state, events) : emgml_push(&state, sample, events);
     for (int i = 0; i < count; i++) {
       printf("%ld %d %f %f ", at, (int)events[i].kind, (double)events[i].confidence, (double)events[i].strength);
@@ -235,4 +236,4 @@ def test_from_calibration_to_a_library(run, tmp_path):
     assert re.search(r"kB of flash and [\d.]+ kB of RAM", out) and "the full model would score" in out
     assert "Board:" in run(*calibrate)[1]
     assert run("export", hand, "--out", tmp_path / "hand", "--pace", "quick")[0] == 0
-    assert "#define EMGML_SWITCH_ALLOWANCE 0.0f" in (tmp_path / "hand/emgml_model.h").read_text()
+    assert f"#define EMGML_LASTING_S {DEFAULTS.quick['lasting_s']}f" in (tmp_path / "hand/emgml_model.h").read_text()

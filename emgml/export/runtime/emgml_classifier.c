@@ -164,7 +164,7 @@ float emgml_novelty(const float *row, int gesture) {
     held += off_hold * off_hold * precision;
     starting += off_start * off_start * precision;
   }
-  return logf((emgml_min(held, starting) / EMGML_USUAL_DISTANCE + 1.0f) / EMGML_PATTERN);
+  return sqrtf((emgml_min(held, starting) / EMGML_USUAL_DISTANCE + 1.0f) / EMGML_PATTERN) - 1.0f;
 #else
   (void)row, (void)gesture;
   return 0.0f;
