@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emgml.adaptation.placing import Contractions, place, steady_stretches
+from emgml.adaptation.placing import Contractions, place, place_unlabelled, steady_stretches
 from emgml.classifiers.examples import Examples, group_means
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.conditioner import Conditioned
@@ -65,7 +65,7 @@ def adapt(model: Model, recordings: Recording | Iterable[Recording], only_labell
 def patterns_of(model: Model) -> Patterns:
     """Of every class, rest included, and for every turn of a ring, whatever the model's classifier."""
     parts = parts_of(model)
-    geometry = Geometry.of(parts.pipeline.extractor, parts.settings.ring)
+    geometry = Geometry.of(parts.pipeline.extractor, parts.settings.ring, every_column=parts.cross_user)
     return fit_patterns(constants.DEFAULTS.pattern_priors(), geometry, parts.examples, parts.cross_user)
 
 
@@ -85,7 +85,7 @@ def _from_labelled(model: Model, recordings: list[Recording], taught: list[str],
     seen = training_set.examples()
     if placed and len(seen := seen[seen.classes < len(model.labels)]):
         patterns = patterns_of(model)
-        placement = place(patterns, Contractions.labelled(seen))[0]
+        placement = place(patterns, Contractions.labelled(seen, patterns.gestures))
         model = _moved(model, patterns, placement)
         training_set = windows_for(model, recordings, labels) if placement.turn else training_set
     parts = parts_of(model)
@@ -102,12 +102,10 @@ def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
         return [pipeline.frames(Conditioned.of(each, pipeline.front_end)) for each in recordings]
 
     frames = windows(parts.pipeline)
-    found = [(at, *each) for at, own in enumerate(frames) for each in steady_stretches(patterns, parts.timing, own)]
+    found = [(at, each) for at, own in enumerate(frames) for each in steady_stretches(patterns, parts.timing, own)]
     if not found:
         return _unchanged(model, 0)
-    placement, classes = place(
-        patterns, Contractions(np.array([row for *_, row in found]), np.full(len(found), UNLABELLED))
-    )
+    placement, classes = place_unlabelled(patterns, [each for _, each in found], rest_number(model.labels))
     gestures = len(set(classes.tolist()) - {UNLABELLED, rest_number(model.labels)})
     if gestures < max(2, min(GESTURES_WITHOUT_LABELS, _gesture_count(model))):
         return _unchanged(model, gestures)
@@ -115,9 +113,9 @@ def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
     model = _moved(model, patterns, placement)
     frames = windows(parts_of(model).pipeline) if placement.turn else frames
     edge, fresh = parts.timing.length // parts.timing.step, [parts.examples[:0]]
-    for number, ((at, rows, _), label) in enumerate(zip(found, classes.tolist(), strict=True)):
+    for number, ((at, stretch), label) in enumerate(zip(found, classes.tolist(), strict=True)):
         if label != UNLABELLED and not parts.short[label]:  # nothing says when in its stretch a short gesture came
-            table = frames[at].table[rows][edge:-edge]
+            table = frames[at].table[stretch.windows][edge:-edge]
             fresh.append(
                 replace(Examples.plain(table, np.full(len(table), label)), repetitions=np.full(len(table), number))
             )

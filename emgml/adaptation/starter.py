@@ -64,7 +64,7 @@ def _aligned(people: list[Examples], geometry: Geometry) -> list[Examples]:
         patterns = fit_patterns(constants.DEFAULTS.pattern_priors(), geometry, pooled, strangers=len(placed) > 1)
         centres, placed = group_means(pooled.table, pooled.classes, pooled.weights), []
         for person in people:
-            order = geometry.orders[place(patterns, Contractions.labelled(person))[0].turn]
+            order = geometry.orders[place(patterns, Contractions.labelled(person, patterns.gestures)).turn]
             present, members = np.unique(person.classes, return_inverse=True)
             shift = (centres[present] - group_means(person.table[:, order], members, person.weights)).mean(axis=0)
             placed.append(replace(person, table=person.table[:, order] + shift))

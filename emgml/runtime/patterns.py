@@ -22,6 +22,8 @@ LARGEST_PATTERN = 256
 NO_FLOOR = -1000
 # A channel under this share of its quiet amplitude is flat.
 FLAT = 0.3
+# Many people give a covariance that needs little shrinking.
+STRANGERS_SHRINKAGE = 0.1
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Priors:
 class Geometry:
     """Where a row holds its pattern, and what effort, a channel's gain and a turn of the ring do to the row.
 
-    The pattern is `logarithmic` if the features have log amplitudes. `channels` gives each of its columns' channel.
+    The pattern is `logarithmic` if it holds log amplitudes alone. `channels` gives each of its columns' channel.
     """
 
     columns: Indices
@@ -87,7 +89,7 @@ class Geometry:
     offsets: Floats
 
     @classmethod
-    def of(cls, extractor: FeatureExtractor, ring: bool) -> "Geometry":
+    def of(cls, extractor: FeatureExtractor, ring: bool, every_column: bool = False) -> "Geometry":
         places = {name: np.arange(each.start, each.stop) for name, each in extractor.columns().items()}
         count, envelope = len(extractor.noise), extractor.front_end.envelope
         covariance = places.get("logcov", np.arange(0))
@@ -95,7 +97,7 @@ class Geometry:
         # Several matrices, of a group of channels each, do not turn with a ring.
         whole = count <= extractor.settings.constants.largest_group and not envelope and len(covariance)
         columns = np.r_[covariance if whole or not len(amplitudes) else amplitudes, places[HISTORY]]
-        logarithmic = bool(len(columns))
+        logarithmic = bool(len(columns)) and not every_column
         columns = columns if logarithmic else np.arange(extractor.column_count())
         columns = columns[:: -(-len(columns) // LARGEST_PATTERN)].copy()
 
@@ -193,8 +195,9 @@ def fit_patterns(priors: Priors, geometry: Geometry, examples: Examples, strange
     slopes = geometry.effort.slopes(group_means(examples.table, classes, examples.weights))[:, geometry.columns] / unit
     by_effort = slopes.T @ slopes / len(slopes)
     by_channel = by_effort * (geometry.channels[:, None] == geometry.channels)
-    windows = _shrunk(within / unit, slopes.mean(axis=0), priors.shrinkage) / len(within) + 1e-4 * np.eye(size)
-    seen, freedom = _shrunk(between / unit, slopes.mean(axis=0), priors.shrinkage), len(cells) - len(gestures)
+    shrinkage = STRANGERS_SHRINKAGE if strangers else priors.shrinkage
+    windows = _shrunk(within / unit, slopes.mean(axis=0), shrinkage) / len(within) + 1e-4 * np.eye(size)
+    seen, freedom = _shrunk(between / unit, slopes.mean(axis=0), shrinkage), len(cells) - len(gestures)
     repetitions = priors.repetition_share * windows
     move = priors.gain_spread**2 * by_channel + priors.move_share * windows
     if strangers:
