@@ -2,7 +2,7 @@
 
     python benchmarks/fit_constants.py --root FOLDER --out constants.json
 
-It first fits to each half of the people and scores the other half. It then fits to everyone, and writes the result.
+It fits to everyone, and writes the result. It then fits to each half of the people, and scores the other half.
 models/constants.md gives the method. It needs about 12 GB of memory, and a system that can fork.
 """
 
@@ -86,19 +86,7 @@ ODDS = (
     *("bias short", "bias brief", "bias quick", "rest quick"),
     *("bias narrow", "rest narrow", "novelty narrow", "faint narrow", "contrast narrow"),
 )
-CONFIDENCE = (
-    "bias",
-    "bias narrow",
-    "bias brief",
-    "belief",
-    "rival",
-    "rest",
-    "novelty",
-    "faint",
-    "age",
-    "contrast",
-    "doubt",
-)
+CONFIDENCE = ("bias", "belief", "rival", "novelty", "contrast", "doubt", "bias brief", "bias narrow", "novelty narrow")
 # Where each search starts. A constant that is not here is chosen, and keeps its value.
 PRIORS = {
     "contraction_share": 0.3,
@@ -118,9 +106,10 @@ RULE = {
     },
     "quick": {"lasting_s": 0.3, "release_s": 0.045, "release_share": 0.35, "resting_s": 0.05},
 }
-GENERATIONS, POPULATION = 100, 24
-# A step of the last search moves the odds by about the first of these, and another constant's log by the second.
-ODDS_STEP, RULE_STEP = 1.0, 0.15
+# Each round of the last search has this scale and this many generations.
+ROUNDS, POPULATION = ((1.5, 70), (0.7, 40)), 24
+# A step of the last search moves the odds by about its scale, and another constant's log by this.
+RULE_STEP = 0.15
 PRICE_OF_STEP = 0.05
 # A prior changes by this factor, but not for a gain that noise alone could give.
 PRIOR_FACTOR, LEAST_GAIN = 1.5, 5.0
@@ -276,8 +265,8 @@ def by_hazards(constants: Constants, halves: Sequence[int]) -> tuple[Constants, 
 
 def fit_rule(constants: Constants, halves: Sequence[int]) -> Constants:
     constants, directions = by_hazards(constants, halves)
-    for scale in (1.0, 0.6):
-        constants = polished(constants, scale * ODDS_STEP * directions, halves, GENERATIONS // 2)
+    for scale, generations in ROUNDS:
+        constants = polished(constants, scale * directions, halves, generations)
     return replace(constants, confidence=fit_confidence(constants, tuned(constants, halves)))
 
 
@@ -309,14 +298,16 @@ def main() -> None:
         ]
         CASES.extend(case for own in pool.starmap(cases_of, wanted, 1) for case in own)
         pool.close()
-        held_out = []
+        constants = fit([0, 1])
+        given.out.write_text(json.dumps(asdict(constants), indent=2) + "\n")
+        report("fitted", scores_of(constants, tuned(constants, [0, 1])))
+        held_out: dict[str, list[Score]] = {}
         for half in (0, 1):
             constants = fit([1 - half])
-            held_out.append(scores_of(constants, tuned(constants, [half])))
-        report("held out", {task: mean([each[task] for each in held_out]) for task in TASKS})
-        constants = fit([0, 1])
-        report("fitted", scores_of(constants, tuned(constants, [0, 1])))
-    given.out.write_text(json.dumps(asdict(constants), indent=2) + "\n")
+            for number, tuning in tuned(constants, [half]).items():
+                ((task, score),) = scores_of(constants, {number: tuning}).items()
+                held_out.setdefault(task, []).append(score)
+        report("held out", {task: mean(each) for task, each in held_out.items()})
 
 
 if __name__ == "__main__":

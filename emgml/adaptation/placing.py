@@ -6,24 +6,34 @@ import numpy as np
 
 from emgml.classifiers.examples import STARTING, Examples
 from emgml.detection.gate import LEVEL
+from emgml.quality.electrodes import SOUND
 from emgml.recording import Floats, Indices
 from emgml.runtime.contractions import Segmenter
 from emgml.runtime.drift import Filters, Placement
-from emgml.runtime.patterns import Patterns
+from emgml.runtime.patterns import NO_FLOOR, Patterns
 from emgml.runtime.pipeline import Frames, Timing
-from emgml.training.alignment import UNLABELLED
 
 # The first contractions of each kind decide what the later ones are taken for, so several orders are tried.
 ORDERS = 24
 MOST_CONTRACTIONS = 120
-SURE = 0.9
 # Log odds against background activity: those that a label gives, and those of a recording that was made to adapt on.
-KNOWN, MEANT = 1e4, 20.0
+# Such a recording should hold every gesture, so a placement gains for each one that it finds.
+KNOWN, MEANT, FOUND = 1e4, 20.0, 12.0
 # Loudness runs from 0 at the quiet stretches' mean log level to 1 at the loud ones'. Each unit moves the log odds
-# between rest and a gesture by this much, and under QUIET a stretch is surely rest.
-LOUDNESS_ODDS, QUIET = 60.0, 0.15
+# between rest and a gesture by this much.
+LOUDNESS_ODDS, STRANGERS_LOUDNESS_ODDS = 10.0, 60.0
+QUIET = 0.15
 # Levels whose logarithms differ by less than this are all rest, or all gestures.
 LEAST_CONTRAST = 0.6
+
+
+@dataclass(frozen=True)
+class Steady:
+    """A stretch of a recording: its number of `windows`, their mean row and their mean log level."""
+
+    windows: int
+    row: Floats
+    level: float
 
 
 @dataclass(frozen=True)
@@ -41,24 +51,32 @@ class Contractions:
         rows = [np.average(examples.table[own], 0, weights[own]) for own in members.ravel() == np.c_[: len(cells)]]
         return cls(np.array(rows), np.where(cells[:, 1:] == classes, KNOWN, -KNOWN))
 
-
-@dataclass(frozen=True)
-class Steady:
-    """A stretch of a recording: its `windows`, their mean row and their mean log level."""
-
-    windows: slice
-    row: Floats
-    level: float
+    @classmethod
+    def unlabelled(cls, stretches: list[Steady], is_rest: np.ndarray, stranger: bool) -> "Contractions":
+        """Rest varies too widely for its pattern alone to tell it, so loudness speaks too. Most of all for a stranger,
+        whose quietest stretches count as one labelled rest.
+        """
+        rows, windows = np.array([each.row for each in stretches]), np.array([each.windows for each in stretches])
+        loudness = _loudness(np.array([each.level for each in stretches]), windows)
+        against = np.outer(loudness - 0.5, np.where(is_rest, 1, -1)) * is_rest.any()
+        odds = MEANT - (STRANGERS_LOUDNESS_ODDS if stranger else LOUDNESS_ODDS) * np.maximum(0, against)
+        if stranger and is_rest.any() and np.any(quiet := loudness < QUIET):
+            rows = np.r_[[np.average(rows[quiet], 0, windows[quiet])], rows[~quiet]]
+            odds = np.r_[[np.where(is_rest, KNOWN, -KNOWN)], odds[~quiet]]
+        return cls(rows, odds)
 
 
 def steady_stretches(patterns: Patterns, timing: Timing, frames: Frames) -> list[Steady]:
-    segmenter, found, stop = Segmenter(patterns, timing), [], 0
+    """On a turned ring, a sound channel may be far louder or quieter than it was, so none counts as failing."""
+    frames = replace(frames, failing=np.full_like(frames.failing, SOUND))
+    segmenter = Segmenter(replace(patterns, silent=np.full_like(patterns.silent, NO_FLOOR)), timing)
+    found, stop = [], 0
     while stop < len(frames.ends):
         taken, stretch = segmenter.push(frames[stop:])
         stop += taken
         if stretch := stretch or (segmenter.finish() if stop == len(frames.ends) else None):
-            windows = slice(stop - stretch.windows, stop)
-            found.append(Steady(windows, stretch.row, float(np.log(frames.gate[windows, LEVEL]).mean())))
+            level = np.log(frames.gate[stop - stretch.windows : stop, LEVEL]).mean()
+            found.append(Steady(stretch.windows, stretch.row, float(level)))
     return found
 
 
@@ -71,39 +89,12 @@ def place(patterns: Patterns, contractions: Contractions) -> Placement:
         filters = Filters(patterns, Placement.as_taught(patterns))
         for at in order:
             filters.update(places[at], odds[at])
-        best = int(np.where(filters.moved, filters.odds, -np.inf).argmax())
-        return float(filters.odds[best]), filters[best]
+        total = np.where(filters.moved, filters.odds + FOUND * np.minimum(filters.counts, 1).sum(axis=1), -np.inf)
+        return float(total.max()), filters[int(total.argmax())]
 
     random, known = np.random.default_rng(0), odds.max(axis=1) == KNOWN
     orders = (np.r_[np.flatnonzero(known), random.permutation(np.flatnonzero(~known))] for _ in range(ORDERS))
     return max(map(run, [next(orders)] if known.all() else orders), key=lambda result: result[0])[1]
-
-
-def place_unlabelled(patterns: Patterns, stretches: list[Steady], rest: int) -> tuple[Placement, Indices]:
-    """The likeliest placement, and each stretch's class under it, where that is sure.
-
-    Rest varies too widely to be one pattern, so its level speaks for it. The quietest stretches count as one.
-    """
-    rows, lengths = np.array([each.row for each in stretches]), np.array([_length(each) for each in stretches])
-    loudness, is_rest = _loudness(np.array([each.level for each in stretches]), lengths), patterns.gestures == rest
-    odds = MEANT - np.maximum(0, LOUDNESS_ODDS * np.outer(loudness - 0.5, np.where(is_rest, 1, -1)))
-    quiet = loudness < QUIET
-    odds[quiet] = np.where(is_rest, KNOWN, -KNOWN)
-    pooled = [np.average(rows[quiet], 0, lengths[quiet])] if quiet.any() else []
-    placement = place(patterns, Contractions(np.array([*pooled, *rows[~quiet]]), np.r_[odds[quiet][:1], odds[~quiet]]))
-
-    one_turn = replace(patterns, orders=patterns.orders[:1], offsets=patterns.offsets[:1])
-    shares = np.array(
-        [
-            Filters(one_turn, replace(placement, turn=0)).update(patterns.places(row)[[placement.turn]], before)[0]
-            for row, before in zip(rows, odds, strict=True)
-        ]
-    )
-    return placement, np.where(shares.max(axis=1) > SURE, patterns.gestures[shares.argmax(axis=1)], UNLABELLED)
-
-
-def _length(stretch: Steady) -> int:
-    return int(stretch.windows.stop - stretch.windows.start)
 
 
 def _loudness(levels: Floats, weights: Indices) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emgml.adaptation.placing import Contractions, place, place_unlabelled, steady_stretches
+from emgml.adaptation.placing import Contractions, place, steady_stretches
 from emgml.classifiers.examples import Examples, group_means
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.conditioner import Conditioned
@@ -20,9 +20,7 @@ from emgml.recording import MAX_CLASSES, REST, Recording, rest_number
 from emgml.runtime.drift import Placement
 from emgml.runtime.extraction import ring_turns
 from emgml.runtime.patterns import Geometry, Patterns, fit_patterns
-from emgml.runtime.pipeline import Frames, Pipeline
 from emgml.training import checks
-from emgml.training.alignment import UNLABELLED
 from emgml.training.classifier import MOST_EXAMPLES, fit_classifier, warn_of_overlaps
 from emgml.training.labelled_windows import TrainingSet, windows_for
 from emgml.training.tuning import class_levels
@@ -98,28 +96,16 @@ def _from_labelled(model: Model, recordings: list[Recording], taught: list[str],
 def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
     patterns, parts = patterns_of(model), parts_of(model)
 
-    def windows(pipeline: Pipeline) -> list[Frames]:
-        return [pipeline.frames(Conditioned.of(each, pipeline.front_end)) for each in recordings]
-
-    frames = windows(parts.pipeline)
-    found = [(at, each) for at, own in enumerate(frames) for each in steady_stretches(patterns, parts.timing, own)]
-    if not found:
+    frames = (parts.pipeline.frames(Conditioned.of(each, parts.pipeline.front_end)) for each in recordings)
+    if not (found := [stretch for each in frames for stretch in steady_stretches(patterns, parts.timing, each)]):
         return _unchanged(model, 0)
-    placement, classes = place_unlabelled(patterns, [each for _, each in found], rest_number(model.labels))
-    gestures = len(set(classes.tolist()) - {UNLABELLED, rest_number(model.labels)})
+    rest = rest_number(model.labels)
+    placement = place(patterns, Contractions.unlabelled(found, patterns.gestures == rest, parts.cross_user))
+    gestures = int(np.count_nonzero((placement.counts > 0.5) & (patterns.gestures != rest)))
     if gestures < max(2, min(GESTURES_WITHOUT_LABELS, _gesture_count(model))):
         return _unchanged(model, gestures)
-
-    model = _moved(model, patterns, placement)
-    frames = windows(parts_of(model).pipeline) if placement.turn else frames
-    edge, fresh = parts.timing.length // parts.timing.step, [parts.examples[:0]]
-    for number, ((at, stretch), label) in enumerate(zip(found, classes.tolist(), strict=True)):
-        if label != UNLABELLED and not parts.short[label]:  # nothing says when in its stretch a short gesture came
-            table = frames[at].table[stretch.windows][edge:-edge]
-            fresh.append(
-                replace(Examples.plain(table, np.full(len(table), label)), repetitions=np.full(len(table), number))
-            )
-    return _refitted(model, Examples.joined(fresh), model.labels)
+    # A wrong guess does less harm as a shift than as examples.
+    return _refitted(_moved(model, patterns, placement), parts.examples[:0], model.labels)
 
 
 def _moved(model: Model, patterns: Patterns, placement: Placement) -> Model:
