@@ -20,7 +20,7 @@ def migrated(model: Node, version: int, decode: Decode, path: str | os.PathLike[
 
 def _from_version_1(old: Node) -> Node:
     """Version 1 mirrored the Python classes of its day. Keys that came late in it may be absent."""
-    pipeline = old["pipeline"]
+    pipeline, rule, classes = old["pipeline"], old["rule"], len(old["labels"])
     recipe = pipeline["recipe"]
     settings = _kept(recipe, "classifier ring from_onset hidden_units seed") | {
         "detector": recipe.get("detector", "gate")
@@ -29,10 +29,10 @@ def _from_version_1(old: Node) -> Node:
         "settings": {"tag": "training-settings", **settings, "board": None},
         "pipeline": _pipeline_1(pipeline),
         "classifier": {"classifier": _classifier_1(old["judge"]["classifier"])},
-        "steady": old["rule"] | {"release_s": old["rule"]["release_s"] / 2},
-        "quick": old["rule"] | {"release_s": old["rule"]["release_s"] / 4},
+        "steady": rule | {"release_s": rule["release_s"] / 2, "evidence_s": [rule["evidence_s"] / 2] * classes},
+        "quick": rule | {"release_s": rule["release_s"] / 4},
         "examples": _retagged(old["memory"], "examples"),
-        "short": [0] * len(old["labels"]),
+        "short": [0] * classes,
         "placement": None,
         "cross_user": old.get("pooled", False),
     }

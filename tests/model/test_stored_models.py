@@ -1,9 +1,10 @@
 """Models saved in each format version must open for ever. The files in stored/ were trained on `session()`.
 
-v2-answers.json holds what each model of version 2 answered before it was saved. None of them is ever made again.
+The answers files hold what each model answered before it was saved. None of these files is ever made again.
 """
 
 import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,11 @@ import pytest
 from signals import GESTURES, announced, changed, envelope_of, events_of, session
 
 import emgml
+from emgml.model.model import parts_of, with_parts
 
 STORED = Path(__file__).with_name("stored")
 ANSWERS = json.loads((STORED / "v2-answers.json").read_text())
+ANSWERS_3 = json.loads((STORED / "v3-answers.json").read_text())
 CLASSIFIERS = ["auto", "envelope", "lda", "svm", "mlp", "distance", "thresholds"]
 
 
@@ -34,11 +37,47 @@ def heard_by(model, kind):
 
 
 @pytest.mark.parametrize("kind", ANSWERS["events"])
-def test_a_version_2_model_gives_the_same_events(kind):
+def test_a_version_2_model_names_the_same_gestures_as_soon(kind):
+    """Its decision rule is replaced, so an event may move by a few windows."""
     model = emgml.load(STORED / f"v2-{kind}.emgml")
     events = events_of(model, heard_by(model, kind).samples)
     assert [event.label for event in events[::2]] == GESTURES * 2
-    assert [event.sample for event in events] == ANSWERS["events"][kind]
+    np.testing.assert_allclose([event.sample for event in events], ANSWERS["events"][kind], atol=0.15 * model.rate)
+
+
+@pytest.mark.parametrize("kind", ANSWERS_3)
+def test_a_version_3_model_gives_the_same_events(kind):
+    model = emgml.load(STORED / f"v3-{kind}.emgml")
+    events = events_of(model, moved_use() if kind == "moved" else heard_by(model, kind).samples)
+    assert [event.label for event in events[::2]] == GESTURES * 2
+    assert [event.sample for event in events] == ANSWERS_3[kind]
+
+
+def moved_use():
+    return session(2, rate=200, channels=3, seed=9).samples * [0.4, 2.5, 0.4]
+
+
+@pytest.mark.filterwarnings("ignore::emgml.EmgmlWarning")
+def test_what_version_2_learnt_still_works_with_a_warning_until_it_is_saved_again(tmp_path, recwarn):
+    def named(model):
+        return [event.label for event in model.recognizer(learn=False).push(moved_use())[::2]]
+
+    with pytest.warns(emgml.EmgmlWarning, match="works where it was saved, and may not elsewhere"):
+        model = emgml.load(STORED / "v2-moved.emgml")
+    model.save(tmp_path / "again.emgml")
+    again = emgml.load(tmp_path / "again.emgml")
+    assert not recwarn
+    assert named(model) == named(again) == GESTURES * 2 != named(with_parts(model, placement=None))
+
+
+def test_a_version_2_models_patience_carries_over(tmp_path):
+    with zipfile.ZipFile(STORED / "v2-auto.emgml") as old, zipfile.ZipFile(tmp_path / "patient.emgml", "w") as new:
+        manifest = json.loads(old.read("manifest.json"))
+        manifest["model"]["parts"]["steady"]["evidence_s"] = [0.1] * 3
+        for name in old.namelist():
+            new.writestr(name, json.dumps(manifest) if name == "manifest.json" else old.read(name))
+    usual, patient = (parts_of(emgml.load(each)) for each in (STORED / "v2-auto.emgml", tmp_path / "patient.emgml"))
+    assert (usual.steady.threshold, patient.steady.threshold, patient.quick.threshold) == (0, 12, 0)
 
 
 @pytest.mark.parametrize("kind", ANSWERS["values"])
