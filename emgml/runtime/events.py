@@ -15,7 +15,7 @@ class Event:
     label : str
         The gesture's name, also in its release.
     confidence : float
-        From 0 to 1: the gesture's mean probability while its evidence grew.
+        From 0 to 1: the probability that the announcement is right.
     sample : int
         The last sample that the decision used, counted from 0 at the start of the stream.
     onset : int

@@ -40,7 +40,7 @@ def model():
 @pytest.mark.parametrize("order", [TURNED, FLIPPED])
 def test_a_ring_that_was_turned_or_flipped(model, order, labelled, tmp_path):
     later = session(TAUGHT * 2, order, 1.3, seed=2)
-    assert announced(model, later) != TAUGHT * 2
+    assert [event.label for event in model.recognizer(learn=False).push(later.samples)[::2]] != TAUGHT * 2
     model.adapt(session(TAUGHT, order, 1.3, labelled, seed=1)).save(tmp_path / "new.emgml")
     assert announced(emgml.load(tmp_path / "new.emgml"), later) == TAUGHT * 2
     assert announced(model, session(TAUGHT, seed=3)) == TAUGHT  # the old model is untouched

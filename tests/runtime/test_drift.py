@@ -6,35 +6,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ring_signals import MOVED, RATE, TAUGHT, made
 from signals import chores, save_csv
 
 import emgml
-from emgml import EmgmlError, Recording, Span
+from emgml import EmgmlError, Recording
 from emgml.model.model import parts_of
 from emgml.runtime.drift import Filters, Placement
 from emgml.sources.simulator import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::emgml.EmgmlWarning")
-RATE = 200
-GAINS = {
-    "rest": [1, 1, 1, 1, 1, 1],
-    "fist": [16, 9, 3, 2, 2, 5],
-    "open": [2, 2, 12, 15, 9, 3],
-    "wave": [3, 14, 14, 3, 2, 2],
-    "point": [9, 2, 2, 6, 3, 12],
-    "pinch": [2, 12, 2, 2, 14, 2],
-    "shrug": [12, 2, 14, 2, 9, 2],
-}
-TAUGHT = ["fist", "open", "wave", "point"]
-MOVED = np.array([2.0, 0.6, 1.0, 1.8, 0.5, 1.3])
-
-
-def made(gestures, gains=1.0, turn=0, seed=1):
-    labels = ["rest", *(label for gesture in gestures for label in (gesture, "rest"))]
-    random, size = np.random.default_rng(seed), 3 * RATE // 2
-    parts = [random.normal(size=(size, 6)) * GAINS[label] * random.uniform(0.9, 1.1, 6) for label in labels]
-    spans = [Span(at * size, (at + 1) * size, label) for at, label in enumerate(labels)]
-    return Recording(np.roll(np.concatenate(parts), turn, axis=1) * gains, RATE, spans)
 
 
 def said(recognizer, recording):
@@ -44,16 +25,6 @@ def said(recognizer, recording):
 @pytest.fixture(scope="module")
 def model():
     return emgml.train(made(TAUGHT * 4, seed=0), ring=True)
-
-
-@pytest.mark.parametrize("change", [{"gains": MOVED}, {"turn": 2}], ids=["gains", "a turned ring"])
-def test_a_move_is_followed_within_two_rounds_and_only_by_learning(model, change):
-    learning, fixed = model.recognizer(), model.recognizer(learn=False)
-    for recognizer in (learning, fixed):
-        said(recognizer, made(TAUGHT * 2, **change))
-    later = made(TAUGHT * 3, **change, seed=2)
-    assert said(learning, later) == TAUGHT * 3
-    assert len(said(fixed, later)) <= 6
 
 
 def test_one_strange_movement_is_no_move_however_often_it_is_made(model):
@@ -167,9 +138,9 @@ def test_evaluate_says_when_the_placement_has_changed(model, run, tmp_path, gain
 
 
 def test_a_creep_too_small_to_be_a_move_is_followed():
-    """The gains end up to 30% off, and the noise doubles."""
+    """Over eight minutes, the gains go from 30% of this drift to all of it, and the noise doubles."""
     model, use = emgml.train(simulate("fingers", rate=250)), simulate("fingers", 30, seed=1, rate=250)
-    progress = np.linspace(0.7, 1, len(use.samples))[:, None]
+    progress = np.linspace(0.3, 1, len(use.samples))[:, None]
     noise = np.random.default_rng(0).normal(size=use.samples.shape) * 0.005 * np.sqrt((1 + progress) ** 2 - 1)
-    crept = Recording((use.samples + noise) * np.array([1.3, 0.7, 1.15, 0.85, 1.0]) ** progress, 250)
+    crept = Recording((use.samples + noise) * np.array([2.2, 0.45, 1.5, 0.65, 1.0]) ** progress, 250)
     assert len(said(model.recognizer(), crept)) >= 140 > 130 >= len(said(model.recognizer(learn=False), crept))

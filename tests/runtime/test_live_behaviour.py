@@ -92,7 +92,7 @@ def test_a_gesture_is_still_itself_at_another_effort(steady_model, effort):
 @pytest.mark.parametrize("order", [1, -1], ids=["default features", "in another order"])
 def test_slow_drift_is_followed_across_breaks_though_the_same_change_at_once_is_rejected(steady_model, order):
     steady_model = emgml.train(steady_recording(), features=steady_model.features[::order])
-    drift, minutes = np.array([1.9, 0.55, 1.5, 0.7]), 40
+    drift, minutes = np.array([2.6, 0.4, 1.9, 0.5]), 40
     recognizer = steady_model.recognizer()
     for minute in range(minutes + 1):
         gains = [REST * drift ** (minute / minutes), *[FIST * drift ** (minute / minutes)] * 4] * 12
@@ -129,7 +129,7 @@ def test_strength_follows_effort_while_the_gesture_stays_held(steady_model):
 
 
 def test_sensitivity_trades_delay_and_misses_for_certainty(steady_model):
-    samples = steady([REST, FIST, REST, REST, [20, 5, 9, 3], [20, 5, 9, 3], REST], seed=3)
+    samples = steady([REST, FIST, REST, REST, [20, 6, 8, 3], [20, 6, 8, 3], REST], seed=3)
     said = {
         sensitivity: [event.sample for event in steady_model.recognizer(sensitivity).push(samples)][::2]
         for sensitivity in (0, 0.5, 1)

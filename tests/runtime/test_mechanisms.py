@@ -1,19 +1,26 @@
 """For each mechanism of training and of the live path, something that a user would see go wrong without it.
 
-Only the public interface is used, so that the mechanisms can be replaced. The rejection of untaught movements is
-held in test_live_behaviour.py, and the electrode guard in quality/test_faults.py.
+Every ablation of the benchmarks has a scene here, in which the model must make far more mistakes without it. The
+electrode guard is held in quality/test_faults.py.
 """
 
+from difflib import SequenceMatcher
+from functools import cache
+from importlib import import_module
 from itertools import cycle, pairwise
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
-from signals import announced, events_of
+import ring_signals as ring
+from signals import announced, chores, events_of
 
 import emgml
 from emgml import Recording, Span
 from emgml.sources.simulator import simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore::emgml.EmgmlWarning")
 RATE = 250
 PACES = ("steady", "quick")
 TEACHING_SEED, USE_SEED = 0, 9
@@ -51,9 +58,14 @@ def correct(model, samples, cued):
     )
 
 
-@pytest.fixture(scope="module")
-def model():
+@cache
+def usual():
     return taught(FIST, OPEN)
+
+
+@pytest.fixture
+def model():
+    return usual()
 
 
 @pytest.fixture(scope="module")
@@ -71,22 +83,6 @@ def test_gestures_taught_with_late_and_slow_starts_are_each_announced_once(wrist
     assert correct(wrist_model, forty_wrist_gestures.samples, forty_wrist_gestures) >= 36
 
 
-def test_a_person_whose_gestures_start_alike_is_waited_for(model):
-    """Tuning of the evidence needed: at times this person starts one gesture as if it were the other."""
-    starts = cycle([0.0, 0.15, 0.0, 0.0, 0.0])
-
-    def misled(gesture):
-        return [(0.7 * (FIST + OPEN - gesture), next(starts)), (gesture, 2)]
-
-    def delay(model):
-        return events_of(model, noise([(QUIET, 2), (FIST, 1)], USE_SEED))[0].sample
-
-    patient = taught(FIST, OPEN, misled)
-    assert twenty_times(patient, (0.7 * OPEN, 0.15), (FIST, 1)).count("open") <= 2
-    assert twenty_times(model, (0.7 * OPEN, 0.15), (FIST, 1)).count("open") >= 5
-    assert delay(model) < delay(patient)
-
-
 @pytest.mark.parametrize(("pace", "on_s", "off_s"), [("steady", 0.3, 0.7), ("quick", 0.25, 0.25)])
 def test_taps_are_each_announced_by_a_model_of_holds(model, pace, on_s, off_s):
     """The release by level: at two taps a second, a window never holds rest alone for long enough."""
@@ -100,33 +96,6 @@ def test_a_hold_is_released_before_a_whole_window_of_rest(model):
     steady, quick = ([event.sample / RATE for event in model.recognizer(pace=pace).push(samples)] for pace in PACES)
     assert 1 < quick[0] <= steady[0] < 1.25
     assert 2 < quick[1] < steady[1] < 2.2
-
-
-def test_holds_that_falter_as_they_did_in_teaching_stay_whole(model):
-    """Tuning of the release: only the person who falters has to wait longer for it."""
-
-    def faltering(gesture):
-        return [(gesture, 1.2), (QUIET, 0.55), (gesture, 1.2)]
-
-    assert 20 <= twenty_times(taught(FIST, OPEN, faltering), *faltering(FIST)).count("fist") <= 24
-    assert twenty_times(model, *faltering(FIST)).count("fist") >= 34
-
-
-def test_the_rebound_of_the_opposite_muscle_is_not_announced(model):
-    """The recovery period. This rebound was never taught, so only its timing gives it away."""
-    said = twenty_times(model, (FIST, 1), (QUIET, 0.15), (0.5 * OPEN, 0.12))
-    assert said.count("fist") == 20
-    assert said.count("open") <= 4
-    assert twenty_times(model, (FIST, 1), (QUIET, 0.15), (0.5 * OPEN, 1)) == ["fist", "open"] * 20
-
-
-def test_a_faint_start_in_the_wrong_muscles_is_not_announced():
-    """The weighting of evidence by level. The holds fade in teaching, so that a faint gesture is no novelty."""
-    fist, opened = 5 * FIST, 5 * OPEN
-    model = taught(fist, opened, lambda gesture: [(gesture, 1), (0.3 * gesture, 0.7), (0.1 * gesture, 1)])
-    said = twenty_times(model, (0.1 * opened, 0.25), (fist, 1))
-    assert said.count("open") <= 5
-    assert said.count("fist") >= 18
 
 
 @pytest.mark.parametrize(("label", "effort"), [("fist", 1.5), ("open", 0.6)])
@@ -154,3 +123,94 @@ def test_gestures_are_still_told_apart_after_the_gains_have_drifted(wrist_model,
     samples = np.tile(forty_wrist_gestures.samples, (10, 1))
     gains = np.geomspace(np.ones(4), [1.6, 1 / 1.6, 1.6, 1 / 1.6], len(samples))
     assert correct(wrist_model, samples * gains, forty_wrist_gestures) >= 30
+
+
+class Scene(NamedTuple):
+    model: emgml.Model
+    samples: np.ndarray
+    due: list[str]
+    pace: str = "steady"
+
+    def mistakes(self, change=lambda model: model):
+        said = [event.label for event in change(self.model).recognizer(pace=self.pace).push(self.samples)[::2]]
+        common = sum(block.size for block in SequenceMatcher(None, said, self.due, False).get_matching_blocks())
+        return max(len(said), len(self.due)) - common
+
+
+def scene(model, steps, due=(), pace="steady", pause_s=2):
+    """Twenty movements, each after a pause. `steps` gives one's steps from a number between 0 and 1."""
+    movements = [step for each in np.linspace(0, 1, 20) for step in ((QUIET, pause_s), *steps(each))]
+    return Scene(model, noise([*movements, (QUIET, 1)], USE_SEED), list(due) * 20, pace)
+
+
+@cache
+def on_a_ring():
+    return emgml.train(ring.made(ring.TAUGHT * 4, seed=0), ring=True)
+
+
+def moved(**change):
+    return Scene(on_a_ring(), ring.made(ring.TAUGHT * 8, **change).samples, ring.TAUGHT * 8)
+
+
+def each_gesture_changed():
+    use, random = ring.made(ring.TAUGHT * 8), np.random.default_rng(0)
+    changes = {label: np.exp(random.normal(0, 0.7, 6)) for label in ring.TAUGHT}
+    for span in use.spans:
+        use.samples[span.start : span.stop] *= changes.get(span.label, 1)
+    return Scene(on_a_ring(), use.samples, ring.TAUGHT * 8)
+
+
+def taught_for_a_second():
+    labels = {"rest": QUIET, "fist": FIST, "open": OPEN}
+    files = [Recording(noise([(gains, 1)], 0), RATE, [Span(0, RATE, label)]) for label, gains in labels.items()]
+    return scene(emgml.train(files), lambda x: [(FIST * np.array([1, 0.5, 1.8, 1]) ** (0.6 + 0.6 * x), 1)], ["fist"])
+
+
+def between(share):
+    return FIST ** (1 - share) * OPEN**share
+
+
+def misled(gesture, starts=cycle([0.0, 0.15, 0.0, 0.0, 0.0])):  # noqa: B008
+    return [(0.7 * (FIST + OPEN - gesture), next(starts)), (gesture, 2)]
+
+
+def faltering(gesture):
+    return [(gesture, 1.2), (QUIET, 0.55), (gesture, 1.2)]
+
+
+STRANGE = np.array([20.0, 3, 20, 3])
+SCENES = {
+    "learning during use": lambda: moved(gains=ring.MOVED**1.6),
+    "a turned ring": lambda: moved(turn=2),
+    "each gesture's own shift": each_gesture_changed,
+    "learning only from rest": lambda: Scene(on_a_ring(), chores(240, 6, ring.RATE), []),
+    "tolerance for brief teaching": taught_for_a_second,
+    "novelty": lambda: scene(usual(), lambda x: [(FIST * [1, 0.2, 1 + 2 * x, 0.4], 1)]),
+    "rival": lambda: scene(usual(), lambda x: [(between(0.55 + 0.1 * x), 0.4), (FIST, 1.5)], ["fist"]),
+    "faint": lambda: scene(usual(), lambda x: [((0.25 + 0.1 * x) * FIST, 0.2)]),
+    "age": lambda: scene(usual(), lambda x: [(STRANGE, 3), (FIST, 0.3 + 0.2 * x), (STRANGE, 1)]),
+    "contrast": lambda: scene(usual(), lambda x: [(FIST * [1, 0.55 - 0.15 * x, 1.5, 1], 0.3)], ["fist"]),
+    "rise": lambda: scene(usual(), lambda x: [(OPEN, 0.08 + 0.06 * x), (1.5 * FIST, 1)], ["fist"]),
+    "doubt": lambda: scene(usual(), lambda x: [(between(0.5), 6), (QUIET, 0.3), (between(0.38), 0.3)], pause_s=0.3),
+    "a lasting match": lambda: scene(usual(), lambda x: [(FIST, 1 + x), (OPEN, 1.2)], ["fist", "open"]),
+    "release by level": lambda: scene(usual(), lambda x: [(FIST, 0.25)], ["fist"], "quick", pause_s=0.2),
+    "tuned threshold": lambda: scene(taught(FIST, OPEN, misled), lambda x: [(0.7 * OPEN, 0.15), (FIST, 1)], ["fist"]),
+    "tuned release": lambda: scene(taught(FIST, OPEN, faltering), lambda x: faltering(FIST), ["fist"]),
+}
+
+
+@pytest.fixture
+def ablations(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    return import_module("everyday_ablations").ABLATIONS
+
+
+def test_every_ablation_has_a_scene(ablations):
+    assert SCENES.keys() == ablations.keys()
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_the_model_is_right_with_the_mechanism_and_wrong_without_it(ablations, name):
+    played = SCENES[name]()
+    with_it, without = played.mistakes(), played.mistakes(ablations[name].change)
+    assert with_it <= 5 <= without - with_it
