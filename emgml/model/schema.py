@@ -112,7 +112,7 @@ RECORDS: dict[type, Record] = {
     ),
     DecisionRule: Record(
         "decision-rule",
-        "gated full_levels weights confidence memory threshold sensitivity_odds close_odds lasting_s release_s "
+        "gated full_levels weights confidence memory threshold sensitivity_odds border close_odds lasting_s release_s "
         "release_share recent_s resting_s lost_lead lost_s strength_s",
     ),
     Memory: Record("predictor-memory", "belief_s rest_s rise_s doubt_s wipe_s oldest_s most_contrast faint_part"),

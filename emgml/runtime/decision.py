@@ -44,6 +44,8 @@ class DecisionRule:
     # The odds that a gesture needs, which training and the sensitivity shift, and how far the sensitivity can.
     threshold: float
     sensitivity_odds: float
+    # A window with this much novelty is never a gesture, whatever its other predictors say.
+    border: float
     # A match is close when its predictors before the age alone give these odds more, and must last for `lasting_s`.
     close_odds: float
     lasting_s: float
@@ -128,6 +130,7 @@ def _decide(
             state.spent = NOTHING
         # Whatever a failing electrode shows is no gesture.
         possible = failing[at] == SOUND and candidate not in (held, state.spent) and row[SHARE] > 0
+        possible = possible and row[NOVELTY] < state.border
         if state.from_onset:
             chosen = _named_at_onset(row, onset, end, state) and possible
             released = held != NOTHING and onset < 0
@@ -198,7 +201,7 @@ def _named_at_onset(row: Floats, onset: int, end: int, state: np.record) -> bool
     """One window names each contraction: the first that starts after its onset. A false trigger stays silent."""
     ready = onset >= 0 and end - state.length >= onset and not state.judged
     state.judged = ready or (state.judged and onset >= 0)
-    return bool(ready and row[SHARE] > row[RESTING] and row[NOVELTY] <= 0)
+    return bool(ready and row[SHARE] > row[RESTING])
 
 
 @kernel

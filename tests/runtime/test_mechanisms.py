@@ -163,15 +163,16 @@ def each_gesture_changed():
 def taught_for_a_second():
     labels = {"rest": QUIET, "fist": FIST, "open": OPEN}
     files = [Recording(noise([(gains, 1)], 0), RATE, [Span(0, RATE, label)]) for label, gains in labels.items()]
-    return scene(emgml.train(files), lambda x: [(FIST * np.array([1, 0.5, 1.8, 1]) ** (0.6 + 0.6 * x), 1)], ["fist"])
+    return scene(emgml.train(files), lambda x: [(between(0.2 + 0.1 * x), 0.3)], ["fist"])
 
 
 def between(share):
     return FIST ** (1 - share) * OPEN**share
 
 
-def misled(gesture, starts=cycle([0.0, 0.15, 0.0, 0.0, 0.0])):  # noqa: B008
-    return [(0.7 * (FIST + OPEN - gesture), next(starts)), (gesture, 2)]
+def misleading_at_times():
+    starts = cycle([0.0, 0.2, 0.0])
+    return taught(FIST, OPEN, lambda gesture: [(0.7 * (FIST + OPEN - gesture), next(starts)), (gesture, 2)])
 
 
 def faltering(gesture):
@@ -179,22 +180,23 @@ def faltering(gesture):
 
 
 STRANGE = np.array([20.0, 3, 20, 3])
+SWELLING = [(effort * OPEN, 0.025) for effort in np.geomspace(0.3, 2, 10)]
 SCENES = {
-    "learning during use": lambda: moved(gains=ring.MOVED**1.6),
+    "learning during use": lambda: moved(gains=ring.MOVED**1.4),
     "a turned ring": lambda: moved(turn=2),
     "each gesture's own shift": each_gesture_changed,
     "learning only from rest": lambda: Scene(on_a_ring(), chores(240, 6, ring.RATE), []),
     "tolerance for brief teaching": taught_for_a_second,
-    "novelty": lambda: scene(usual(), lambda x: [(FIST * [1, 0.2, 1 + 2 * x, 0.4], 1)]),
+    "novelty": lambda: scene(usual(), lambda x: [(FIST * [1, 0.16, 2 + 2 * x, 0.4], 1)]),
     "rival": lambda: scene(usual(), lambda x: [(between(0.55 + 0.1 * x), 0.4), (FIST, 1.5)], ["fist"]),
-    "faint": lambda: scene(usual(), lambda x: [((0.25 + 0.1 * x) * FIST, 0.2)]),
-    "age": lambda: scene(usual(), lambda x: [(STRANGE, 3), (FIST, 0.3 + 0.2 * x), (STRANGE, 1)]),
-    "contrast": lambda: scene(usual(), lambda x: [(FIST * [1, 0.55 - 0.15 * x, 1.5, 1], 0.3)], ["fist"]),
-    "rise": lambda: scene(usual(), lambda x: [(OPEN, 0.08 + 0.06 * x), (1.5 * FIST, 1)], ["fist"]),
-    "doubt": lambda: scene(usual(), lambda x: [(between(0.5), 6), (QUIET, 0.3), (between(0.38), 0.3)], pause_s=0.3),
+    "faint": lambda: scene(usual(), lambda x: [((0.35 + 0.1 * x) * FIST, 0.25)]),
+    "age": lambda: scene(usual(), lambda x: [(STRANGE, 4), (FIST, 0.2 + 0.05 * x), (STRANGE, 1)]),
+    "contrast": lambda: scene(usual(), lambda x: [(3 * QUIET, 2), ((0.4 + 0.2 * x) * FIST, 0.24)], pause_s=0),
+    "rise": lambda: scene(usual(), lambda x: [*SWELLING, (2 * FIST, 1)], ["fist"]),
+    "doubt": lambda: scene(usual(), lambda x: [(between(0.5), 8), (QUIET, 0.5), (between(0.3), 0.25)], pause_s=0.3),
     "a lasting match": lambda: scene(usual(), lambda x: [(FIST, 1 + x), (OPEN, 1.2)], ["fist", "open"]),
     "release by level": lambda: scene(usual(), lambda x: [(FIST, 0.25)], ["fist"], "quick", pause_s=0.2),
-    "tuned threshold": lambda: scene(taught(FIST, OPEN, misled), lambda x: [(0.7 * OPEN, 0.15), (FIST, 1)], ["fist"]),
+    "tuned threshold": lambda: scene(misleading_at_times(), lambda x: [(0.7 * OPEN, 0.18), (FIST, 1)], ["fist"]),
     "tuned release": lambda: scene(taught(FIST, OPEN, faltering), lambda x: faltering(FIST), ["fist"]),
 }
 
@@ -203,6 +205,13 @@ SCENES = {
 def ablations(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     return import_module("everyday_ablations").ABLATIONS
+
+
+def test_a_wholly_strange_movement_is_rejected_on_two_channels():
+    """The border. With so few channels, the odds give novelty no weight."""
+    model = taught(np.array([20.0, 8]), np.array([3.0, 20]))
+    samples = noise([(np.ones(2), 2), (np.array([60.0, 1]), 1)] * 20, USE_SEED)
+    assert Scene(model, samples, []).mistakes() == 0
 
 
 def test_every_ablation_has_a_scene(ablations):

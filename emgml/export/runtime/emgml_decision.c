@@ -54,7 +54,7 @@ static bool is_gesture(emgml_state *state, const window *now, bool lost) {
     decision->spent = EMGML_NOTHING;
   }
   /* Whatever a failing electrode shows is no gesture. */
-  bool possible = !state->failing_for && now->share > 0.0f;
+  bool possible = !state->failing_for && now->share > 0.0f && now->predictors[EMGML_NOVELTY] < EMGML_BORDER;
   possible = possible && now->candidate != decision->held && now->candidate != decision->spent;
   if (!possible || now->candidate != decision->candidate) decision->lasted = 0.0f;
   decision->candidate = now->candidate;
