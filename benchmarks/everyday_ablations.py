@@ -74,6 +74,7 @@ ABLATIONS = {
     "learning only from rest": Ablation(priors(busy_odds=1e-3), ("wrist-chores",)),
     "tolerance for brief teaching": Ablation(as_if_taught_at_length, ("brief-5", "brief-11")),
     "novelty": Ablation(fixed(novelty=0.15), ("wrist-untaught", "wrist-chores")),
+    "the border": Ablation(rule(border=1e6), ("grip-untaught",)),
     "rival": Ablation(fixed(rival=0.05), ("wrist", "grip-posture")),
     "faint": Ablation(fixed(faint=0.1), ("wrist-2ch", "grip-posture")),
     "age": Ablation(fixed(age=0.2), ("wrist-untaught", "wrist-chores")),

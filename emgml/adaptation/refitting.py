@@ -105,7 +105,7 @@ def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
     if gestures < max(2, min(GESTURES_WITHOUT_LABELS, _gesture_count(model))):
         return _unchanged(model, gestures)
     # A wrong guess does less harm as a shift than as examples.
-    return _refitted(_moved(model, patterns, placement), parts.examples[:0], model.labels)
+    return _refitted(_moved(model, patterns, placement), parts.examples[np.arange(0)], model.labels)
 
 
 def _moved(model: Model, patterns: Patterns, placement: Placement) -> Model:

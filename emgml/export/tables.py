@@ -114,7 +114,6 @@ def _guard(numbers: Numbers, pipeline: Pipeline) -> None:
         hum_weight=hum_weight,
         hum_share=float(limits.hum_share),
         hum_over_noise=float(limits.hum_over_noise),
-        hum_aftermath=int(limits.hum_s * rate) + 1,
     )
     numbers.add("hum_turns", (1 - hum_weight) * np.c_[np.cos(turns), np.sin(turns)])
 

@@ -40,8 +40,8 @@ class Constants:
     def rule(self, pace: str, contexts: Floats, gated: Indices, full_levels: Floats) -> DecisionRule:
         contexts = np.c_[contexts, np.full(len(contexts), pace == "quick")]
         settings = self.steady | (self.quick if pace == "quick" else {})
-        weights = (contexts @ term_table(each) for each in (self.odds, self.confidence))
-        return DecisionRule(gated, full_levels, *weights, Memory(**self.memory), **settings)
+        weights, confidence = (contexts @ term_table(each) for each in (self.odds, self.confidence))
+        return DecisionRule(gated, full_levels, weights, confidence, Memory(**self.memory), **settings)
 
 
 def term_table(terms: dict[str, float]) -> Floats:
@@ -54,9 +54,9 @@ def term_table(terms: dict[str, float]) -> Floats:
 
 
 def contexts_of(examples: Examples, short: Indices, patterns: Patterns | None) -> Floats:
-    """Each class's contexts, but for the pace. A classifier's own border is as strict however it was taught."""
+    """Each class's contexts, but for the pace."""
     repetitions = np.bincount(np.unique(np.c_[examples.classes, examples.repetitions], axis=0)[:, 0])
-    narrow = min(1.0, FEWEST_COLUMNS / len(patterns.columns)) if patterns else 0.0
+    narrow = min(1.0, FEWEST_COLUMNS / (len(patterns.columns) if patterns else examples.table.shape[1]))
     return np.c_[np.ones(len(short)), short, 1 / repetitions, np.full(len(short), narrow)]
 
 

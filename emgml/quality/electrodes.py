@@ -139,8 +139,8 @@ def _watch(
     for column in range(columns):
         if failing[column] != SOUND:
             until, culprit = count + aftermath, failing[column]
-        if verdicts[column] >= 0 and until < count + state.hum_s * rate:
-            until, culprit = count + int(state.hum_s * rate), order[verdicts[column]]
+        elif verdicts[column] >= 0:
+            until, culprit = count + aftermath, order[verdicts[column]]
         verdicts[column] = culprit if count <= until else SOUND
         count += 1
     state.seen, state.count, state.until, state.culprit = seen + len(samples), count, until, culprit

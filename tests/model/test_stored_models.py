@@ -1,4 +1,4 @@
-"""Models saved in each format version must open for ever. The files in stored/ were trained on `session()`.
+"""Models saved in each format version must open for ever. The files in stored/ were trained on made-up signals.
 
 The answers files hold what each model answered before it was saved. None of these files is ever made again.
 """
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from ring_signals import MOVED, made
 from signals import GESTURES, announced, changed, envelope_of, events_of, session
 
 import emgml
@@ -48,19 +49,17 @@ def test_a_version_2_model_names_the_same_gestures_as_soon(kind):
 @pytest.mark.parametrize("kind", ANSWERS_3)
 def test_a_version_3_model_gives_the_same_events(kind):
     model = emgml.load(STORED / f"v3-{kind}.emgml")
-    events = events_of(model, moved_use() if kind == "moved" else heard_by(model, kind).samples)
+    use = made(GESTURES * 2, MOVED, turn=2, seed=9) if kind == "turned" else heard_by(model, kind)
+    events = events_of(model, use.samples)
     assert [event.label for event in events[::2]] == GESTURES * 2
     assert [event.sample for event in events] == ANSWERS_3[kind]
-
-
-def moved_use():
-    return session(2, rate=200, channels=3, seed=9).samples * [0.4, 2.5, 0.4]
 
 
 @pytest.mark.filterwarnings("ignore::emgml.EmgmlWarning")
 def test_what_version_2_learnt_still_works_with_a_warning_until_it_is_saved_again(tmp_path, recwarn):
     def named(model):
-        return [event.label for event in model.recognizer(learn=False).push(moved_use())[::2]]
+        samples = session(2, rate=200, channels=3, seed=9).samples * [0.4, 2.5, 0.4]
+        return [event.label for event in model.recognizer(learn=False).push(samples)[::2]]
 
     with pytest.warns(emgml.EmgmlWarning, match="works where it was saved, and may not elsewhere"):
         model = emgml.load(STORED / "v2-moved.emgml")

@@ -170,6 +170,12 @@ def between(share):
     return FIST ** (1 - share) * OPEN**share
 
 
+def strange_on_two_channels():
+    """With so few channels, the odds give novelty no weight."""
+    samples = noise([(np.ones(2), 2), (np.array([60.0, 1]), 1)] * 20, USE_SEED)
+    return Scene(taught(np.array([20.0, 8]), np.array([3.0, 20])), samples, [])
+
+
 def misleading_at_times():
     starts = cycle([0.0, 0.2, 0.0])
     return taught(FIST, OPEN, lambda gesture: [(0.7 * (FIST + OPEN - gesture), next(starts)), (gesture, 2)])
@@ -188,6 +194,7 @@ SCENES = {
     "learning only from rest": lambda: Scene(on_a_ring(), chores(240, 6, ring.RATE), []),
     "tolerance for brief teaching": taught_for_a_second,
     "novelty": lambda: scene(usual(), lambda x: [(FIST * [1, 0.16, 2 + 2 * x, 0.4], 1)]),
+    "the border": strange_on_two_channels,
     "rival": lambda: scene(usual(), lambda x: [(between(0.55 + 0.1 * x), 0.4), (FIST, 1.5)], ["fist"]),
     "faint": lambda: scene(usual(), lambda x: [((0.35 + 0.1 * x) * FIST, 0.25)]),
     "age": lambda: scene(usual(), lambda x: [(STRANGE, 4), (FIST, 0.2 + 0.05 * x), (STRANGE, 1)]),
@@ -205,13 +212,6 @@ SCENES = {
 def ablations(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     return import_module("everyday_ablations").ABLATIONS
-
-
-def test_a_wholly_strange_movement_is_rejected_on_two_channels():
-    """The border. With so few channels, the odds give novelty no weight."""
-    model = taught(np.array([20.0, 8]), np.array([3.0, 20]))
-    samples = noise([(np.ones(2), 2), (np.array([60.0, 1]), 1)] * 20, USE_SEED)
-    assert Scene(model, samples, []).mistakes() == 0
 
 
 def test_every_ablation_has_a_scene(ablations):

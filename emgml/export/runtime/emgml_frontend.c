@@ -127,10 +127,9 @@ void emgml_guard_electrodes(emgml_state *state, const float *values) {
     const emgml_channel_settings *settings = &emgml_channels[at];
     channel->swing += weight * (fabsf(values[at]) - channel->swing);
     bool failed = misbehaves(channel, values[at], EMGML_READ(settings->bound), state->age);
-    if (failed || channel->swing > EMGML_READ(settings->loud)) state->failing_for = EMGML_GUARD_AFTERMATH;
 #if EMGML_HUM_LINES
-    bool humming = hums(channel, values[at], EMGML_HUM_OVER_NOISE * EMGML_READ(settings->noise));
-    if (humming && state->failing_for < EMGML_HUM_AFTERMATH) state->failing_for = EMGML_HUM_AFTERMATH;
+    if (hums(channel, values[at], EMGML_HUM_OVER_NOISE * EMGML_READ(settings->noise))) failed = true;
 #endif
+    if (failed || channel->swing > EMGML_READ(settings->loud)) state->failing_for = EMGML_GUARD_AFTERMATH;
   }
 }
