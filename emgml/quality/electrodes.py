@@ -67,7 +67,8 @@ class ElectrodeGuard:
         self.memory = np.zeros((7, len(noise)))
         faint = np.full(len(noise), np.inf) if front_end.envelope else limits.hum_over_noise * noise
         self._hum = HumTracker(rate, faint, limits.hum_s, limits.hum_share)
-        state = record_of(limits, rate=rate, seen=0, count=0, until=-1, culprit=SOUND)
+        settled = round(front_end.settling_s * rate)
+        state = record_of(limits, rate=rate, settled=settled, seen=0, count=0, until=-1, culprit=SOUND)
         self._arguments = (front_end.order, front_end.decimation, front_end.envelope, bounds, self.memory, state)
 
     def push(self, samples: Floats, block: Floats) -> Indices:
@@ -139,7 +140,7 @@ def _watch(
     for column in range(columns):
         if failing[column] != SOUND:
             until, culprit = count + aftermath, failing[column]
-        elif verdicts[column] >= 0:
+        elif verdicts[column] >= 0 and count >= state.settled:  # hum leaks through a notch that has just started
             until, culprit = count + aftermath, order[verdicts[column]]
         verdicts[column] = culprit if count <= until else SOUND
         count += 1

@@ -128,7 +128,8 @@ void emgml_guard_electrodes(emgml_state *state, const float *values) {
     channel->swing += weight * (fabsf(values[at]) - channel->swing);
     bool failed = misbehaves(channel, values[at], EMGML_READ(settings->bound), state->age);
 #if EMGML_HUM_LINES
-    if (hums(channel, values[at], EMGML_HUM_OVER_NOISE * EMGML_READ(settings->noise))) failed = true;
+    bool humming = hums(channel, values[at], EMGML_HUM_OVER_NOISE * EMGML_READ(settings->noise));
+    if (humming && state->age >= EMGML_SETTLING) failed = true; /* hum leaks through a notch that has just started */
 #endif
     if (failed || channel->swing > EMGML_READ(settings->loud)) state->failing_for = EMGML_GUARD_AFTERMATH;
   }
