@@ -19,8 +19,8 @@ from emgml.training.labelled_windows import LabelledWindows, TrainingSet
 from emgml.training.metrics import score_live
 from emgml.training.out_of_fold import OutOfFold
 
-# The thresholds to try, from usual to patient, and the releases, as multiples of the pace's own.
-THRESHOLDS = (0.0, 4.0, 8.0, 12.0)
+# The thresholds to try, from usual to patient and then for slow movements, and the releases, as multiples of the pace's own.
+THRESHOLDS = (0.0, 4.0, 8.0, 12.0, -4.0, -8.0)
 RELEASES = (1.0, 1.5, 2.5, 4.0, 7.0, 12.0, 20.0)
 UNTUNED_RELEASE = 2.5
 # With no novelty to doubt it, a failing electrode would be announced before the guard has noticed it.
@@ -89,13 +89,13 @@ def tuned(parts: Parts, predictions: list[OutOfFold], labels: Sequence[str]) -> 
         rules = (releasing(rule, each) for each in RELEASES)
         return min(rules, key=lambda each: _replayed(each, heard, timing, labels)[0] + price * each.release_s)
 
-    def cost_of_patience(rule: DecisionRule) -> float:
-        errors, delay_ms = _replayed(rule, heard, timing, labels)
+    def cost_of_patience(change: float) -> float:
+        errors, delay_ms = _replayed(replace(steady, threshold=steady.threshold + change), heard, timing, labels)
         doublings = np.log2(max(1.0, (delay_ms or np.inf) / FELT_DELAY_MS))
-        return float(errors + PRICE_OF_DOUBLED_DELAY * doublings + PRICE_OF_THRESHOLD * rule.threshold)
+        return float(errors + PRICE_OF_DOUBLED_DELAY * doublings + PRICE_OF_THRESHOLD * abs(change))
 
     steady = best_release(steady, PRICE_OF_RELEASE_S)
-    steady = min((replace(steady, threshold=steady.threshold + each) for each in THRESHOLDS), key=cost_of_patience)
+    steady = replace(steady, threshold=steady.threshold + min(THRESHOLDS, key=cost_of_patience))
     return replace(parts, steady=steady, quick=best_release(quick, PRICE_OF_QUICK_RELEASE_S))
 
 
