@@ -158,6 +158,7 @@ def _refitted(model: Model, fresh: Examples, kept: Sequence[str]) -> Model:
         constants.contexts_of(examples, short, patterns),
         parts.steady.gated[numbers],
         parts.steady.full_levels[numbers],
+        parts.settings.has_own_border,
     )
     rules = {
         pace: replace(constants.DEFAULTS.rule(pace, *classes), threshold=old.threshold, release_s=old.release_s)

@@ -21,7 +21,11 @@ FEWEST_COLUMNS = 3
 
 @dataclass(frozen=True)
 class Constants:
-    """A weight under "novelty narrow" is that of the predictor `novelty`, times the context `narrow`."""
+    """A weight under "novelty narrow" is that of the predictor `novelty`, times the context `narrow`.
+
+    `quick` changes the `steady` settings, and so does `own_border`, for a classifier with no novelty to doubt it. Its
+    probabilities are soft, so it needs better odds at the start of a contraction, and a looser, longer match later.
+    """
 
     priors: dict[str, float]
     memory: dict[str, float]
@@ -29,6 +33,7 @@ class Constants:
     confidence: dict[str, float]
     steady: dict[str, float]
     quick: dict[str, float]
+    own_border: dict[str, float]
 
     @classmethod
     def shipped(cls, name: str) -> "Constants":
@@ -37,9 +42,11 @@ class Constants:
     def pattern_priors(self) -> Priors:
         return Priors(**{name: float(value) for name, value in self.priors.items()})
 
-    def rule(self, pace: str, contexts: Floats, gated: Indices, full_levels: Floats) -> DecisionRule:
+    def rule(
+        self, pace: str, contexts: Floats, gated: Indices, full_levels: Floats, own_border: bool = False
+    ) -> DecisionRule:
         contexts = np.c_[contexts, np.full(len(contexts), pace == "quick")]
-        settings = self.steady | (self.quick if pace == "quick" else {})
+        settings = self.steady | (self.quick if pace == "quick" else self.own_border if own_border else {})
         weights, confidence = (contexts @ term_table(each) for each in (self.odds, self.confidence))
         return DecisionRule(gated, full_levels, weights, confidence, Memory(**self.memory), **settings)
 

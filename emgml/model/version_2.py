@@ -40,14 +40,14 @@ def parts_from_version_2(old: Node, labels: list[str], decode: Decode, path: str
         "patterns": patterns,
         "classifier": old["classifier"]["classifier"],
     }
-    # The steps of version 2's tuning, from usual to patient. A classifier with its own border now needs more.
+    # The steps of version 2's tuning, from usual to patient. A classifier with its own border started at the third.
     waited = decode(Annotated[Floats, "classes"], old["steady"]["evidence_s"])[short == 0].max(initial=0)
-    steps = np.interp(waited, (0.015, 0.025, 0.04, 0.07, 0.1), range(5)) + 2 * settings.has_own_border
+    steps = np.interp(waited, (0.015, 0.025, 0.04, 0.07, 0.1), range(5)) - 2 * settings.has_own_border
     for pace in PACES:
         gated = decode(Annotated[Indices, "classes"], old[pace]["gated"])
         levels = decode(Annotated[Floats, "classes"], old[pace]["full_levels"])
-        rule = OF_FORMAT_3.rule(pace, contexts_of(examples, short, patterns), gated, levels)
-        threshold = 3.0 * float(steps) * (pace == "steady")
+        rule = OF_FORMAT_3.rule(pace, contexts_of(examples, short, patterns), gated, levels, settings.has_own_border)
+        threshold = rule.threshold + 3.0 * max(float(steps), 0.0) * (pace == "steady")
         new[pace] = replace(rule, threshold=threshold, release_s=decode(float, old[pace]["release_s"]))
     if placement := old["placement"]:
         residuals = decode(Annotated[Floats, "gestures old_pattern"], placement["residuals"])

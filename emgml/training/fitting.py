@@ -169,7 +169,7 @@ def _fit_model(
     patterns = patterns_for(constants.DEFAULTS.pattern_priors(), settings, pipeline.extractor, examples, rest)
     predictions, short = predict_out_of_fold(training_set, examples, fit, patterns), training_set.short(labels)
     classes = (constants.contexts_of(examples, short, patterns), *class_levels(training_set, labels, settings))
-    steady, quick = (constants.DEFAULTS.rule(pace, *classes) for pace in constants.PACES)
+    steady, quick = (constants.DEFAULTS.rule(pace, *classes, settings.has_own_border) for pace in constants.PACES)
     classifier = fit(examples.thinned(MOST_EXAMPLES))
     parts = Parts(settings, pipeline, classifier, patterns, steady, quick, examples.remembered(), short)
     warn_of_overlaps(parts.classifier, labels)

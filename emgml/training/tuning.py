@@ -23,8 +23,6 @@ from emgml.training.out_of_fold import OutOfFold
 THRESHOLDS = (0.0, 4.0, 8.0, 12.0, -4.0, -8.0)
 RELEASES = (1.0, 1.5, 2.5, 4.0, 7.0, 12.0, 20.0)
 UNTUNED_RELEASE = 2.5
-# With no novelty to doubt it, a failing electrode would be announced before the guard has noticed it.
-THRESHOLD_WITHOUT_NOVELTY = 12.0
 # At a low rate the level is noisy, so a steady release waits for this many samples.
 FEWEST_RELEASE_SAMPLES = 10
 # Prices, in errors for each 100 gestures. Waiting is free until the delay can be felt.
@@ -69,7 +67,6 @@ def tuned(parts: Parts, predictions: list[OutOfFold], labels: Sequence[str]) -> 
     pays.
     """
     timing, steady, quick = parts.timing, parts.steady, parts.quick
-    steady = steady if parts.patterns else replace(steady, threshold=THRESHOLD_WITHOUT_NOVELTY)
     least = min(FEWEST_RELEASE_SAMPLES / timing.rate, 0.5) / steady.release_s
 
     def releasing(rule: DecisionRule, multiple: float) -> DecisionRule:
