@@ -19,10 +19,12 @@ from emgml.training.labelled_windows import LabelledWindows, TrainingSet
 from emgml.training.metrics import score_live
 from emgml.training.out_of_fold import OutOfFold
 
-# The thresholds to try, from usual to patient and then for slow movements, and the releases, as multiples of the pace's own.
-THRESHOLDS = (0.0, 4.0, 8.0, 12.0, -4.0, -8.0)
+# The thresholds to try, from usual to patient, and the releases, as multiples of the pace's own.
+THRESHOLDS = (0.0, 4.0, 8.0, 12.0)
 RELEASES = (1.0, 1.5, 2.5, 4.0, 7.0, 12.0, 20.0)
 UNTUNED_RELEASE = 2.5
+# The rule was fitted to brisk movements, so lower thresholds are tried too where it would wait longer than this.
+SLOW_DELAY_MS, THRESHOLDS_IF_SLOW = 350, (-4.0, -8.0)
 # At a low rate the level is noisy, so a steady release waits for this many samples.
 FEWEST_RELEASE_SAMPLES = 10
 # Prices, in errors for each 100 gestures. Waiting is free until the delay can be felt.
@@ -92,7 +94,9 @@ def tuned(parts: Parts, predictions: list[OutOfFold], labels: Sequence[str]) -> 
         return float(errors + PRICE_OF_DOUBLED_DELAY * doublings + PRICE_OF_THRESHOLD * abs(change))
 
     steady = best_release(steady, PRICE_OF_RELEASE_S)
-    steady = replace(steady, threshold=steady.threshold + min(THRESHOLDS, key=cost_of_patience))
+    slow = (_replayed(steady, heard, timing, labels)[1] or np.inf) > SLOW_DELAY_MS
+    changes = (*THRESHOLDS, *(THRESHOLDS_IF_SLOW if slow else ()))
+    steady = replace(steady, threshold=steady.threshold + min(changes, key=cost_of_patience))
     return replace(parts, steady=steady, quick=best_release(quick, PRICE_OF_QUICK_RELEASE_S))
 
 
