@@ -108,7 +108,7 @@ RECORDS: dict[type, Record] = {
         "priors",
         "shrinkage amplitude_floor repetition_share prior_repetitions effort_spread contraction_share gain_spread "
         "move_share own_part creep_part breadth freedom retention move_odds turn_odds gesture_odds "
-        "before_s clear_contrast busy_odds most_rest stray_share shortest_s longest_s",
+        "before_s clear_contrast busy_odds most_rest least_clear recent_contractions stray_share shortest_s longest_s",
     ),
     DecisionRule: Record(
         "decision-rule",

@@ -81,11 +81,16 @@ class DriftTracker:
 
     def __init__(self, patterns: Patterns, placement: Placement) -> None:
         self._patterns, self._filters = patterns, Filters(patterns, placement)
+        self._clear_share = 2 * patterns.priors.least_clear
 
     def learn(self, row: Floats, contrast: float) -> Placement:
         """The placement after a contraction with this mean row and `contrast`."""
         patterns, priors, filters = self._patterns, self._patterns.priors, self._filters
-        # A gesture starts from rest, and a chore from more of the same.
+        # A gesture starts from rest, and a chore from more of the same. In a chore, the odd movement stands clear too.
+        busy = self._clear_share < priors.least_clear
+        self._clear_share += (float(contrast > priors.clear_contrast) - self._clear_share) / priors.recent_contractions
+        if busy:
+            return filters[0]
         against = priors.busy_odds * max(0.0, priors.clear_contrast - contrast)
         odds = np.full(len(patterns.means), priors.gesture_odds - against - np.log(len(patterns.means)))
         filters.update(patterns.places(row), odds, priors.retention)

@@ -62,6 +62,9 @@ class Priors:
     clear_contrast: float
     busy_odds: float
     most_rest: float
+    # Nothing is learnt while under this share of so many recent contractions stood clear.
+    least_clear: float
+    recent_contractions: float
     # A contraction ends when its pattern strays by this share, or at its longest. A shorter one is not learnt from.
     stray_share: float
     shortest_s: float

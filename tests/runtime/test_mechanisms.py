@@ -160,6 +160,13 @@ def each_gesture_changed():
     return Scene(on_a_ring(), use.samples, ring.TAUGHT * 8)
 
 
+def odd_movements_amid_chores():
+    """Two gestures as they would be on a turned ring, but only ever one at a time, in a pause of a long chore."""
+    odd = [ring.made([each], turn=2, seed=at).samples for at, each in enumerate(["fist", "wave"] * 6)]
+    samples = [part for at, each in enumerate(odd) for part in (chores(25, 6, ring.RATE, at), each)]
+    return Scene(on_a_ring(), np.concatenate(samples), [])
+
+
 def taught_for_a_second():
     labels = {"rest": QUIET, "fist": FIST, "open": OPEN}
     files = [Recording(noise([(gains, 1)], 0), RATE, [Span(0, RATE, label)]) for label, gains in labels.items()]
@@ -192,6 +199,7 @@ SCENES = {
     "a turned ring": lambda: moved(turn=2),
     "each gesture's own shift": each_gesture_changed,
     "learning only from rest": lambda: Scene(on_a_ring(), chores(240, 6, ring.RATE), []),
+    "no learning amid chores": odd_movements_amid_chores,
     "tolerance for brief teaching": taught_for_a_second,
     "novelty": lambda: scene(usual(), lambda x: [(FIST * [1, 0.16, 2 + 2 * x, 0.4], 1)]),
     "the border": strange_on_two_channels,
