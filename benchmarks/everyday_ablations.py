@@ -84,6 +84,6 @@ ABLATIONS = {
     "doubt": Ablation(fixed(doubt=0.04), ("wrist-chores", "flicks")),
     "a lasting match": Ablation(rule(lasting_s=np.inf), ("switches",)),
     "release by level": Ablation(rule(release_share=0.0), ("wrist", "taps-2hz-quick")),
-    "tuned threshold": Ablation(rule(threshold=0.0), ("wrist", "wrist-2ch")),
+    "tuned threshold": Ablation(rule(threshold=0.0), ("wrist", "wrist-2ch", "wrist-lda")),
     "tuned release": Ablation(rule(release_s=constants.DEFAULTS.steady["release_s"]), ("wrist", "wrist-2ch")),
 }
