@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from everyday_scoring import score_streams
+from everyday_scoring import Said, Truth, score_streams
 from everyday_tasks import grips, mixed
 
 import emgml
@@ -62,7 +62,8 @@ def main() -> None:
     row |= {"ram": played.ram, "flash": played.flash, "load_percent": 100 * played.load}
     estimate = footprint(model)
     row |= {"estimated_ram": estimate.ram, "estimated_flash": estimate.flash, "estimated_load": 100 * estimate.load}
-    row |= score_streams([stream], [heard], holds=True)
+    row |= score_streams([Truth(stream, True, model.labels)], [Said.of(heard, model.labels)])
+    row.pop("overconfidence", None)  # the sketch prints no confidence
     print(json.dumps({key: round(value, 1) for key, value in row.items()}))
 
 
