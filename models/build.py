@@ -17,6 +17,7 @@ from emgml.analysis.evaluation import assess
 from emgml.datasets import load
 from emgml.datasets.entry import Entry
 from emgml.model.model import parts_of, with_parts
+from emgml.model.shipped_models import DEMO_SIGNAL
 from emgml.sources.simulator import simulate
 
 FOLDS = 4
@@ -26,7 +27,7 @@ CLEAR = ("21547", "77777")
 
 
 def demo() -> emgml.Model:
-    model = emgml.train(simulate("fingers", 6), "lda", ["logamp", "logbands"])
+    model = emgml.train(simulate(*DEMO_SIGNAL), "lda", ["logamp", "logbands"])
     return with_parts(model, examples=parts_of(model).examples.thinned(REMEMBERED))
 
 

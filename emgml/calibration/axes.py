@@ -72,7 +72,7 @@ def routine_for(plan: Plan, board: Board, takes: Sequence[Take] = (), new_day: i
     return (AxisRoutine if plan.axes else QuickRoutine if plan.quick else Routine)(plan, board, takes, new_day)
 
 
-def train_axes(axes: Sequence[Axis], takes: Sequence[Take]) -> tuple[Regressor, float]:
+def train_axes(axes: Sequence[Axis], takes: Sequence[Take], board: str | None = None) -> tuple[Regressor, float]:
     """A regressor with a target for each axis, and the reaction time in seconds that was taken out of the targets."""
     shown = {take.gesture for take in takes if take.path}
     if not shown:
@@ -91,4 +91,4 @@ def train_axes(axes: Sequence[Axis], takes: Sequence[Take]) -> tuple[Regressor, 
             f"The signal is {reaction_s:g} s or more behind the bar, and only that much is allowed for.",
             remedy("Check the link for delay, and record it again with {restart}."),
         )
-    return train_regressor([with_targets(take, learnt, reaction_s) for take in takes]), reaction_s
+    return train_regressor([with_targets(take, learnt, reaction_s) for take in takes], board=board), reaction_s

@@ -10,12 +10,14 @@ from typing import Annotated
 import numpy as np
 
 from emgml.classifiers.arithmetic import affine, fast_squared_distances, squared_distances
+from emgml.classifiers.compact import FEWEST_AXES, centres_of
 from emgml.errors import EmgmlError
 from emgml.recording import Floats, Indices
 from emgml.registry import stored
 
 LANDMARKS = 1000
 MOST_AXES = 64
+COMPACT_LANDMARKS = 12
 KERNEL_WIDTH = 2.0
 # 1 would give every axis the same spread, and raise the noise with the pattern. Logs have already done part of it.
 ROOT_WHITENING, LOG_WHITENING = 0.5, 0.25
@@ -69,12 +71,16 @@ class Folds:
         return Folds(self.numbers[rows], self.scored[rows])
 
 
-def fit_blend(table: Floats, targets: Floats, folds: Folds, floors: Floats | None) -> tuple[RidgeBlend, Floats]:
-    """The blend, and its held-out answers. `targets` is NaN where it is not known."""
+def fit_blend(
+    table: Floats, targets: Floats, folds: Folds, floors: Floats | None, compact: bool = False
+) -> tuple[RidgeBlend, Floats]:
+    """The blend, and its held-out answers. `targets` is NaN where it is not known. `compact` is for a small board."""
     compressed = _compressed(table, floors)
-    projection, shift = _kernel_space(compressed, ROOT_WHITENING if floors is None else LOG_WHITENING)
+    whitening = ROOT_WHITENING if floors is None else LOG_WHITENING
+    projection, shift = _kernel_space(compressed, whitening, FEWEST_AXES if compact else MOST_AXES)
     places = compressed @ projection.T + shift
     points = places[np.unique(np.linspace(0, len(places) - 1, LANDMARKS).astype(int))]
+    points = centres_of(points, most=COMPACT_LANDMARKS) if compact else points
     linear, weights, bias, held_out = _fit_parts(table, places, points, targets, folds)
     return RidgeBlend(linear, projection, shift, points, weights, bias, floors), held_out
 
@@ -116,11 +122,11 @@ def _compressed(table: Floats, floors: Floats | None) -> Floats:
     return np.sqrt(table) if floors is None else np.log(table + floors)
 
 
-def _kernel_space(compressed: Floats, whitening: float) -> tuple[Floats, Floats]:
+def _kernel_space(compressed: Floats, whitening: float, most_axes: int) -> tuple[Floats, Floats]:
     """The main axes, partly whitened, so that the overall effort does not drown the pattern."""
     variances, axes = np.linalg.eigh(np.cov(compressed.T))
     floor = max(float(variances.mean()) / 10, 1e-12)
-    projection = (axes / (variances + floor) ** (whitening / 2))[:, -MOST_AXES:]
+    projection = (axes / (variances + floor) ** (whitening / 2))[:, -most_axes:]
     projection /= KERNEL_WIDTH * max(float(np.sqrt((compressed @ projection).var(axis=0).sum())), 1e-12)
     return np.ascontiguousarray(projection.T), -compressed.mean(axis=0) @ projection
 

@@ -7,33 +7,60 @@ from typing import Annotated
 import typer
 
 from emgml.cli import options
-from emgml.cli.console import say
-from emgml.cli.summaries import footprint_sentence
-from emgml.remedies import Command, Setting
+from emgml.cli.console import progress, say
+from emgml.cli.summaries import footprint_sentence, print_beside_full
+from emgml.errors import EmgmlError
 from emgml.shell import quoted
 
 
 def export(
-    model_path: Annotated[Path, typer.Argument(metavar="MODEL", help="A model that was trained with --board.")],
+    model_path: Annotated[Path, typer.Argument(metavar="MODEL", help="A model of gestures, or a regressor.")],
     out: Annotated[Path, typer.Option("--out", metavar="FOLDER", help="The library's folder.")],
     pace: options.Pace = None,
     sensitivity: options.Sensitivity = None,
+    board: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="uno or esp32. If the model does not fit, train one from its calibration."),
+    ] = None,
 ) -> None:
     """Write a model as a C library, which is also an Arduino library."""
-    from emgml.calibration.store import Store
-    from emgml.export.library import check_exportable
-    from emgml.model.loading import load_model
-    from emgml.model.model import with_pace
+    from emgml.calibration.retraining import retraining, routine_beside
+    from emgml.cli.regression import refuse_gesture_flags
+    from emgml.export.for_board import model_for_board
+    from emgml.export.library import board_of, obstacle_to
+    from emgml.formats.writing import back_up
+    from emgml.model.boards import BOARDS, board_named
+    from emgml.model.footprint import smallest_board
+    from emgml.model.loading import load
+    from emgml.model.model import Model, with_pace
 
-    model = with_pace(load_model(model_path), pace)
-    if sensitivity is not None:
-        model = replace(model, sensitivity=sensitivity)
-    job, given = (
-        ("calibrate", Setting("source", "PORT")) if Store(model_path).recording_path.exists() else ("train", "FILES")
-    )
-    check_exportable(model, Command(job, (given, Setting("out", model_path))))
-    model.export(out)
-    say(f"Wrote {out}: {len(model.channels)} channels at {model.rate:g} Hz, at the {model.pace} pace.")
-    say(f"It takes {footprint_sentence(model)}.")
+    model = load(model_path)
+    if isinstance(model, Model):
+        model = replace(with_pace(model, pace), sensitivity=model.sensitivity if sensitivity is None else sensitivity)
+    else:
+        refuse_gesture_flags(pace=pace, sensitivity=sensitivity)
+    if board is not None:
+        board_named(board)
+    chosen, target = model, board or board_of(model)
+    if cause := obstacle_to(model, target):
+        retrain = retraining(model, target, routine_beside(model_path))
+        if retrain and not board:
+            raise EmgmlError(
+                f"This model cannot be exported as it is. {cause}.",
+                f"Pass --board {' or --board '.join(BOARDS)}, to train one that fits from the same recordings.",
+            )
+        with progress("Training"):
+            chosen = model_for_board(model, target, retrain)
+    chosen.export(out)
+    if chosen is not model:
+        model_path = out / f"{model_path.stem}-{board}.emgml"
+        back_up(model_path)
+        chosen.save(model_path)
+        say(f"{cause}, so a model was trained for the board from the same recordings. It is {model_path}.")
+        print_beside_full(chosen, model)
+    at_pace = f", at the {chosen.pace} pace" if isinstance(chosen, Model) else ""
+    say(f"Wrote {out}: {len(chosen.channels)} channels at {chosen.rate:g} Hz{at_pace}.")
+    say(f"It takes {footprint_sentence(chosen)}.")
     say("Compile its .c files with your program, or copy the folder into the Arduino IDE's libraries folder.")
-    say(f"For a sketch that is ready to upload, run: emgml firmware --model {quoted(model_path)}")
+    portable = "" if smallest_board(chosen).small and board != "esp32" else " --portable"
+    say(f"For a sketch that is ready to upload, run: emgml firmware --model {quoted(model_path)}{portable}")

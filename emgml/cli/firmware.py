@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from emgml.export.sampling import Sampling
     from emgml.export.standalone import StandaloneSketch
     from emgml.model.model import Model
+    from emgml.model.regressor import Regressor
 
 _SAFETY = "While electrodes are on a person, use batteries or a USB isolator."
 
@@ -31,7 +32,7 @@ def firmware(
     auto_gain: Annotated[
         bool, typer.Option("--auto-gain", help="Each channel's gain is set by a DS1804 potentiometer.")
     ] = False,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the sketch if it exists.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the sketch. Your actions.h stays.")] = False,
     model_path: Annotated[
         Path | None, typer.Option("--model", metavar="MODEL", help="Run this model on the board, with no computer.")
     ] = None,
@@ -43,9 +44,9 @@ def firmware(
     """Write an Arduino sketch that sends its samples, or that runs a model."""
     if model_path is not None:
         from emgml.export.standalone import StandaloneSketch
-        from emgml.model.loading import load_model
+        from emgml.model.loading import load
 
-        model = load_model(model_path)
+        model = load(model_path)
         _check_flags(model, channels, rate, auto_gain)
         _write_standalone(StandaloneSketch(model, baud, portable, bits), out, overwrite)
         return
@@ -63,7 +64,7 @@ def firmware(
     say("  emgml calibrate --source PORT --out my.emgml")
 
 
-def _check_flags(model: "Model", channels: int | None, rate: float | None, auto_gain: bool) -> None:
+def _check_flags(model: "Model | Regressor", channels: int | None, rate: float | None, auto_gain: bool) -> None:
     if channels not in (None, len(model.channels)):
         raise EmgmlError(f"The model has {len(model.channels)} channels, not {channels}. Leave out --channels.")
     if rate is not None and not math.isclose(rate, model.rate, rel_tol=1e-3):
@@ -76,26 +77,39 @@ def _check_flags(model: "Model", channels: int | None, rate: float | None, auto_
 
 
 def _write_standalone(sketch: "StandaloneSketch", out: Path, overwrite: bool) -> None:
+    from emgml.export.standalone import ACTIONS
+    from emgml.model.footprint import refresh_axes
+
     path, sampling, taps = sketch.write(out, overwrite), sketch.sampling, sketch.model.taps
     say(f"Wrote {path} and the model's C files: {sketch.bits}-bit samples at {sampling.true_rate:g} Hz.")
     _say_wiring(sampling, bool(taps))
     if taps:
         say(f"The sketch restores the model's taps: {', '.join(map(str, taps))}.")
-    say("A pin is high while its gesture is held:")
-    for label, place in sketch.places.items():
+    if places := sketch.wiring.places:
+        say("A pin is high while its gesture is held:")
+    for label, place in places.items():
         say(f"  {'none' if place is None else _pin(place, sampling):<4} {label}")
-    if None in sketch.places.values():
+    if None in places.values():
         say("There are more gestures than pins. Those with none are still printed.")
+    if button := sketch.wiring.button_name:
+        pin = _pin(-1, sampling) if sampling.portable else button
+        say(f"To refresh the model on the board, join {pin} to GND with a button. Hold it until the LED lights,")
+        say("then make each gesture while the LED is lit, in the order above.")
+    elif places and refresh_axes(sketch.model):
+        say("No pin is left for the button that refreshes the model.")
+    say(f"Your own code goes in {path.with_name(ACTIONS)}, which emgml never writes again.")
     say(_SAFETY)
-    say(f"Upload the sketch with the Arduino IDE. Its Serial Monitor shows the events, at {sketch.port_baud} baud.")
+    say(f"Upload the sketch with the Arduino IDE. Its Serial Monitor shows the answers, at {sketch.port_baud} baud.")
 
 
 def _say_wiring(sampling: "Sampling", auto_gain: bool) -> None:
-    from emgml.export.sampling import ESP32_INPUTS
+    from emgml.export.sampling import ESP32_INPUTS, PICO_INPUTS
 
     inputs = range(sampling.channels)
     if sampling.portable:
         say("Pins in brackets are the original ESP32's. For another board, check the two lists of pins in the sketch.")
+        if sampling.channels > PICO_INPUTS:
+            say("A Raspberry Pi Pico cannot run it: only its A0 to A2 are free, and its A3 measures the supply.")
     names = (f"A{index} (GPIO{ESP32_INPUTS[index]})" if sampling.portable else f"A{index}" for index in inputs)
     say(f"Signal: {', '.join(names)}.")
     if auto_gain:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from emgml.cli import options, reporting, teaching
 from emgml.cli.console import plain, progress, say, stdout
-from emgml.cli.summaries import print_by_recording, signal_sentence, table
+from emgml.cli.summaries import footprint_sentence, print_by_recording, signal_sentence, table
 from emgml.errors import EmgmlError
 from emgml.shell import quoted
 
@@ -35,13 +35,14 @@ def fit(
     out: Path | None,
     destinations: reporting.Destinations,
     as_json: bool,
+    board: str | None = None,
 ) -> None:
     """With no `out`, only the cross-validated score is wanted."""
     from emgml.analysis.reports.regression import regression_report
     from emgml.training.regression import train_regressor
 
     with progress("Training"):
-        regressor = train_regressor(recordings, signal=signal, cancel=cancel)
+        regressor = train_regressor(recordings, signal=signal, cancel=cancel, board=board)
     if out:
         teaching.save(regressor, out)
     title = f"Training of {out}" if out else "Cross-validation of a regressor"
@@ -51,6 +52,8 @@ def fit(
     elif out:
         print_regressor(regressor)
         say()
+        if board:
+            say(f"On the board it takes {footprint_sentence(regressor)}.")
         say(f"Saved {out}. Try it with: emgml live {quoted(out)} --source PORT")
     else:
         print_score(regressor.evaluation, CROSS_VALIDATED)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from emgml.frontend.conditioner import FrontEnd
     from emgml.model.model import Model
+    from emgml.model.regressor import Regressor
     from emgml.model.scores import Evaluation, LiveScore
 
 MOST_RECORDINGS, LOWEST_SHOWN = 8, 3
@@ -67,18 +68,19 @@ def print_model(model: "Model") -> None:
         print_evaluation(model.evaluation)
 
 
-def footprint_sentence(model: "Model") -> str:
-    from emgml.model.footprint import footprint
-    from emgml.model.model import parts_of
+def footprint_sentence(model: "Model | Regressor") -> str:
+    from emgml.model.footprint import footprint, smallest_board
 
     taken = footprint(model)
     sizes = f"about {taken.flash / 1000:.0f} kB of flash and {taken.ram / 1000:.1f} kB of RAM"
-    return f"{sizes}, and {taken.load:.0%} of the cycles" if parts_of(model).settings.on_small_board else sizes
+    return f"{sizes}, and {taken.load:.0%} of an Uno's cycles" if smallest_board(model).small else sizes
 
 
-def print_beside_full(model: "Model", full: "Model") -> None:
+def print_beside_full(model: "Model | Regressor", full: "Model | Regressor") -> None:
     """What fitting on a board has cost."""
-    scores = [each.evaluation.accuracy for each in (model, full) if each.evaluation and each.evaluation.accuracy]
+    from emgml.model.scores import headline
+
+    scores = [score for each in (model, full) if (score := headline(each.evaluation))]
     if len(scores) == 2:
         say("The board's model scores {:.1f}%, and the full model would score {:.1f}%.".format(*scores))
 

@@ -59,12 +59,11 @@ def train(
         }
         chosen |= {
             "detector": None if detector == "gate" else detector,
-            "board": board,
             "pace": pace,
             "motion": motion or None,
         }
         regression.refuse_gesture_flags(**chosen, window_ms=window_ms, step_ms=step_ms, ring=ring, seed=seed or None)
-        regression.fit(recordings, signal, cancel, out, destinations, as_json)
+        regression.fit(recordings, signal, cancel, out, destinations, as_json, board)
         return
     refuse_misread(recordings, signal)
     with progress("Training"):

@@ -30,7 +30,7 @@ class Sending:
         self.reason = ""
         self.trying: str | None = None
         self.edits = 0  # refused ones too, so that the page knows when to put its fields back
-        self.exported: tuple[Model, dict[str, Any]] | None = None
+        self.exported: tuple[object, dict[str, Any]] | None = None
         self._outputs: GatedOutputs | None = None
         self._closing: list[threading.Thread] = []
         self._disarmings = 0

@@ -1,6 +1,7 @@
 """Numbers and users' text, as C source."""
 
 import textwrap
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,3 +37,33 @@ def c_initialiser(values: ArrayLike, indent: str = "") -> str:
         return "{\n" + "".join(f"{inner}{c_initialiser(row, inner)},\n" for row in array) + indent + "}"
     cells = ", ".join(map(c_float if array.dtype.kind == "f" else str, array.tolist()))
     return "{" + f"\n{indent} ".join(textwrap.wrap(cells, WIDTH - len(indent) - 3, break_on_hyphens=False)) + "}"
+
+
+@dataclass
+class Numbers:
+    """`macros` come in titled groups, without their prefix. Each of `tables` has its C type and its values."""
+
+    macros: dict[str, dict[str, float | str]] = field(default_factory=dict)
+    tables: dict[str, tuple[str, np.ndarray]] = field(default_factory=dict)
+
+    def define(self, title: str, **macros: float | str) -> None:
+        self.macros.setdefault(title, {}).update(macros)
+
+    def add(self, name: str, values: ArrayLike, kind: str = "float") -> None:
+        if np.size(values):
+            self.tables[name] = kind, np.asarray(values)
+
+    def macros_text(self) -> str:
+        return "\n".join(
+            f"/* {title}. */\n"
+            + "".join(f"#define EMGML_{name.upper()} {c_number(value)}\n" for name, value in macros.items())
+            for title, macros in self.macros.items()
+        )
+
+    def tables_text(self) -> str:
+        texts = []
+        for name, (kind, values) in self.tables.items():
+            shape = values.shape[:-1] if kind.startswith("emgml_") else values.shape  # a structure's fields come last
+            sizes = "".join(f"[{size}]" for size in shape)
+            texts.append(f"const {kind} emgml_{name}{sizes} EMGML_TABLE = {c_initialiser(values)};\n")
+        return "\n".join(texts)

@@ -1,59 +1,65 @@
-"""A model as a C library, which is also an Arduino library: the runtime's files, and two of the model's numbers."""
+"""A model as C: the runtime's files, and two of the model's numbers."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterator
 from importlib.resources import files
-from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from emgml.classifiers.forest import Forest
 from emgml.errors import EmgmlError, warn
-from emgml.export.c_text import c_initialiser, c_number, c_string
-from emgml.export.tables import EXPORTED, Numbers, numbers_of
-from emgml.formats.writing import make_folder, write_texts
+from emgml.export.c_text import c_string
+from emgml.export.regressor_tables import regressor_numbers
+from emgml.export.tables import EXPORTED, recognizer_numbers
 from emgml.model.boards import BOARDS, DIFFERENCES, terms_of, unsupported
-from emgml.model.footprint import block_of, footprint
+from emgml.model.footprint import block_of, excess_of, names_of, refresh_axes
 from emgml.model.model import Model, parts_of
+from emgml.model.regressor import Regressor, path_of
 from emgml.model.settings import EstimatorSettings
 from emgml.remedies import Command, Setting, remedy
-from emgml.version import __version__
+from emgml.training.for_boards import FEWER, LARGER, sizes_that_fit
 
 HEADER = "emgml_model.h"
 # Beyond these, single precision is too coarse for the filters, or too narrow for the cubes.
 HIGHEST_RATE = 10_000
 NOISE_RANGE = (1e-9, 1e6)
-_TRAIN = Command("train")
+WRITTEN = "/* Written by emgml. Export the model again rather than edit this file. */\n"
+_TRAINING = Command("train", (Setting("board", "esp32"),))
 _NO_LEARNING = Command("live", (Setting("no_learning"),))
-_WRITTEN = "/* Written by emgml. Export the model again rather than edit this file. */\n"
 
 
-def check_exportable(model: Model, retrain: Command = _TRAIN) -> None:
-    """The error advises `retrain`, with a board added to its arguments."""
-
-    def retraining(board: str) -> Command:
-        return replace(retrain, arguments=(*retrain.arguments[:1], Setting("board", board), *retrain.arguments[1:]))
-
-    parts = parts_of(model)
-    if isinstance(parts.settings, EstimatorSettings):
-        raise parts.settings.refusal("exported", "a board cannot run Python")
-    noise, board = parts.pipeline.extractor.noise, parts.settings.board
+def obstacle_to(model: Model | Regressor, board: str) -> str | None:
+    """Why the model, as it is, cannot run on the board. What no training would mend is an error."""
+    if isinstance(model, Model) and isinstance(settings := parts_of(model).settings, EstimatorSettings):
+        raise settings.refusal("exported", "a board cannot run Python")
+    noise = parts_of(model).pipeline.extractor.noise if isinstance(model, Model) else path_of(model).noise
     if model.rate > HIGHEST_RATE:
         raise EmgmlError(f"A board cannot filter {model.rate:g} Hz. Record at {HIGHEST_RATE} Hz or less, and retrain.")
     if not NOISE_RANGE[0] < noise.min() <= noise.max() < NOISE_RANGE[1]:
         raise EmgmlError("The signal's unit is too large or too small for a board. Retrain it in ADC counts or volts.")
-    if cause := _obstacle(model):
-        raise EmgmlError(
-            f"This model cannot be exported. {cause}.",
-            remedy("Retrain it for a board, such as uno or esp32: {}", retraining(board or "uno")),
-        )
-    if cause := footprint(model).excess(BOARDS[board or "esp32"]):
-        larger = "" if board == "esp32" else remedy(", or retrain it: {}", retraining("esp32"))
-        raise EmgmlError(
-            f"This model does not fit. {cause}.", "Use fewer channels or gestures, or a lower rate" + larger
-        )
+    return _lacking(model) or excess_of(model, BOARDS[board])
 
 
-def _obstacle(model: Model) -> str | None:
+def board_of(model: Model | Regressor) -> str:
+    """The board that it was trained for, or else the largest."""
+    return (isinstance(model, Model) and parts_of(model).settings.board) or "esp32"
+
+
+def check_signal_fits(model: Model | Regressor, board: str, larger: str = LARGER) -> None:
+    """Refuse a signal on which even the smallest model would be too much for the board."""
+    if advice := sizes_that_fit(model, board, larger):
+        signal = f"{len(model.channels)} channels at {model.rate:g} Hz"
+        raise EmgmlError(f"This model does not fit, since {signal} are too much for {BOARDS[board].title}.", advice)
+
+
+def check_exportable(model: Model | Regressor) -> None:
+    if cause := obstacle_to(model, board := board_of(model)):
+        check_signal_fits(model, board)
+        retraining = remedy("Retrain it for a board, such as uno or esp32: {}", _TRAINING)
+        raise EmgmlError(f"This model cannot be exported. {cause}.", retraining if _lacking(model) else FEWER)
+
+
+def _lacking(model: Model | Regressor) -> str | None:
+    if isinstance(model, Regressor):
+        return unsupported("auto", (), False, "gate", path_of(model).front_end.cancellation is not None)
     parts = parts_of(model)
     settings, extractor = parts.settings, parts.pipeline.extractor
     cancels = extractor.front_end.cancellation is not None
@@ -76,9 +82,37 @@ def _obstacle(model: Model) -> str | None:
     return next((text for text, holds in faults.items() if holds), None)
 
 
-def library_files(model: Model) -> dict[str, str]:
+def library_files(model: Model | Regressor) -> dict[str, str]:
     """The text of each source file, by its name."""
     check_exportable(model)
+    if isinstance(model, Model):
+        _warn_of_differences(model)
+        numbers, kind, array = recognizer_numbers(model), "gestures", "labels"
+    else:
+        numbers, kind, array = regressor_numbers(model), "values", "targets"
+    names = "".join(f"  {c_string(name)},\n" for name in names_of(model))
+    header = f'#ifndef EMGML_MODEL_H\n#define EMGML_MODEL_H\n\n{numbers.macros_text()}\n#include "emgml_runtime.h"\n'
+    source = f'#include "emgml_internal.h"\n\nconst char *const emgml_{array}[] = {{\n{names}}};\n'
+    generated = {HEADER: f"{WRITTEN}{header}\n#endif\n", "emgml_model.c": f"{WRITTEN}{source}\n{numbers.tables_text()}"}
+    return generated | dict(runtime_files()) | dict(runtime_files(kind))
+
+
+def runtime_files(*kind: str) -> Iterator[tuple[str, str]]:
+    """Those of one kind of model, "gestures" or "values", or else those that both share."""
+    for each in sorted(files("emgml.export").joinpath("runtime", *kind).iterdir(), key=lambda each: each.name):
+        if each.name.endswith((".c", ".h")):
+            yield each.name, each.read_text("utf-8")
+
+
+def remove_unused(folder: Path, written: Collection[str]) -> None:
+    """Remove what an earlier export needed and this one does not, since it would be compiled or included."""
+    runtime = dict(runtime_files("gestures"))
+    for path in folder.glob("emgml_*.[ch]"):
+        if path.name not in written and (path.name in runtime or path.read_bytes().startswith(WRITTEN.encode())):
+            path.unlink()
+
+
+def _warn_of_differences(model: Model) -> None:
     if parts_of(model).placement:
         warn("A board does not learn during use, so it leaves out the small changes that this model has followed.")
     elif parts_of(model).learns:
@@ -86,58 +120,5 @@ def library_files(model: Model) -> dict[str, str]:
             remedy("A board does not learn during use, so it gives the events of {}.", _NO_LEARNING),
             remedy("Train with {board} for a model that is the same on both."),
         )
-    numbers = numbers_of(model)
-    generated = {HEADER: _header(numbers), "emgml_model.c": _source(numbers, model)}
-    return generated | dict(_texts(files("emgml.export") / "runtime"))
-
-
-def export(model: Model, folder: Path) -> None:
-    """An earlier export in the folder is replaced. No other file is."""
-    texts = library_files(model) | dict(_texts(files("emgml.export") / "examples", "examples/"))
-    texts["library.properties"] = _properties(folder)
-    ours = (folder / HEADER).is_file() and (folder / HEADER).read_bytes().startswith(_WRITTEN[:20].encode())
-    taken = [name for name in texts if (folder / name).exists() and (folder / name).stat().st_size]
-    if taken and not ours:
-        raise EmgmlError(f"{folder / taken[0]} exists, and emgml did not write it. Export to another folder.")
-    # An example may have been edited.
-    new = {folder / name: text for name, text in texts.items() if not (name.startswith("examples/") and name in taken)}
-    for path in new:
-        make_folder(path.parent)
-    write_texts(new)
-
-
-def _texts(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, str]]:
-    for each in sorted(folder.iterdir(), key=lambda each: each.name) if folder.is_dir() else ():
-        if each.is_dir():
-            yield from _texts(each, f"{prefix}{each.name}/")
-        elif each.name.endswith((".c", ".h", ".ino")):
-            yield prefix + each.name, each.read_text("utf-8")
-
-
-def _header(numbers: Numbers) -> str:
-    groups = (
-        f"/* {title}. */\n"
-        + "".join(f"#define EMGML_{name.upper()} {c_number(value)}\n" for name, value in macros.items())
-        for title, macros in numbers.macros.items()
-    )
-    start = _WRITTEN + "#ifndef EMGML_MODEL_H\n#define EMGML_MODEL_H\n"
-    return "\n".join([start, *groups, '#include "emgml_runtime.h"\n\n#endif\n'])
-
-
-def _source(numbers: Numbers, model: Model) -> str:
-    labels = "".join(f"  {c_string(label)},\n" for label in model.labels)
-    parts = [_WRITTEN + '#include "emgml_internal.h"\n', f"const char *const emgml_labels[] = {{\n{labels}}};\n"]
-    for name, (kind, values) in numbers.tables.items():
-        shape = values.shape[:-1] if kind.startswith("emgml_") else values.shape  # a structure's fields come last
-        sizes = "".join(f"[{size}]" for size in shape)
-        parts.append(f"const {kind} emgml_{name}{sizes} EMGML_TABLE = {c_initialiser(values)};\n")
-    return "\n".join(parts)
-
-
-def _properties(folder: Path) -> str:
-    name = "".join(each if each.isascii() and each.isalnum() else "_" for each in folder.resolve().name)
-    return (
-        f"name=emgml_{name}\nversion={__version__}\nauthor=emgml\nmaintainer=emgml\n"
-        "sentence=Recognises the gestures of one emgml model.\nparagraph=Include emgml_model.h.\n"
-        f"category=Signal Input/Output\nurl=\narchitectures=*\nincludes={HEADER}\n"
-    )
+    if not refresh_axes(model):
+        warn("This model leaves the board no room for a refresh.", "To have one, use fewer channels or gestures.")

@@ -1,5 +1,6 @@
 """How a sketch samples: the ADC's limits, the pins, and the C++ that the streaming and standalone sketches share."""
 
+import math
 from dataclasses import dataclass
 from importlib.resources import files
 from string import Template
@@ -8,7 +9,7 @@ from emgml.errors import EmgmlError
 from emgml.remedies import remedy
 from emgml.sources.board import TAPS
 
-CLOCK_HZ = 16_000_000
+TICKS_A_SECOND = 250_000  # of timer 2, which counts to 256
 LOWEST_RATE = 20
 CONVERSIONS_A_SECOND = 8000  # each takes 13 ticks at 125 kHz, and up to two more to start the next
 UNO_BITS = 10
@@ -18,7 +19,7 @@ PINS = tuple(range(2, 13))
 # The original ESP32's, clear of its flash, its port and the pins that choose how it boots.
 ESP32_INPUTS = (36, 39, 32, 33, 34, 35, 4, 14)
 ESP32_PINS = (18, 19, 21, 22, 23, 25, 26, 27, 13, 16, 17)
-_PRESCALERS = {1: 1, 2: 8, 3: 64}  # by the value of timer 1's clock-select bits
+PICO_INPUTS = 3
 
 
 def filled(template: str, **values: object) -> str:
@@ -53,28 +54,22 @@ class Sampling:
     @property
     def true_rate(self) -> float:
         """The nearest rate that the sketch can count out."""
-        if self.portable:
-            return round(1000 * self.rate) / 1000
-        clock, ticks = self._timer()
-        return CLOCK_HZ / (_PRESCALERS[clock] * ticks)
+        return round(1000 * self.rate) / 1000
 
     def source(self, queue: int, latest_s: float = 0.0) -> str:
         """The queue holds `queue` - 1 samples. A portable sketch still reads one that is a period + `latest_s` late."""
         shared = {"queue": filled("sketch_parts/queue", length=queue), "pins": listed(PINS)}
         if not self.portable:
-            clock, ticks = self._timer()
-            return filled("sketch_parts/timer", timer_clock=clock, timer_top=ticks - 1, **shared)
+            parts = math.ceil(TICKS_A_SECOND / self.true_rate / 255)
+            ticks, fraction = divmod(round(TICKS_A_SECOND / self.true_rate / parts * (1 << 16)), 1 << 16)
+            return filled("sketch_parts/timer", parts=parts, ticks=ticks, fraction=fraction, **shared)
         return filled(
             "sketch_parts/polled",
             inputs=listed(tuple(f"A{index}" for index in range(self.channels))),
             esp32_inputs=listed(ESP32_INPUTS[: self.channels]),
             esp32_pins=listed(ESP32_PINS),
+            pico_inputs=PICO_INPUTS,
             millihertz=round(1000 * self.rate),
             latest_us=int(1e6 * (1 / self.true_rate + latest_s)),
             **shared,
         )
-
-    def _timer(self) -> tuple[int, int]:
-        """The finest clock at which a period fits the 16-bit timer, and the period in its ticks."""
-        periods = ((clock, round(CLOCK_HZ / divisor / self.rate)) for clock, divisor in _PRESCALERS.items())
-        return next((clock, ticks) for clock, ticks in periods if ticks <= 1 << 16)

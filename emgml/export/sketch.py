@@ -2,6 +2,7 @@
 
 import math
 import re
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,7 +23,9 @@ from emgml.sources.serial.protocols.emgml_packets import BAUDS, MOST_CHANNELS, V
 PORT_LOAD = 0.8  # the rest carries greetings, and catches up after the potentiometers have moved
 BITS_A_BYTE = 10
 QUEUE = 64
-_SKETCH_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,62}")
+# From the Arduino sketch specification. Windows reserves those names, whatever their case or their suffix.
+_SKETCH_NAME = re.compile(r"(?!(CON|PRN|AUX|NUL|COM\d|LPT\d)(\.|$))\w[\w.-]{0,62}(?<!\.)", re.ASCII | re.IGNORECASE)
+_STAMP = re.compile(rb"(.*)// emgml knows by this number that the sketch is unedited: (\d+)\n", re.DOTALL)
 
 
 def highest_rate(channels: int, baud: int) -> int:
@@ -90,29 +93,42 @@ class Sketch:
             bits=self.bits,
             sampling=self.sampling.source(QUEUE),
             potentiometers=potentiometers_source(),
+            loop=filled("sketch_parts/loop"),
         )
 
     def write(self, folder: Path, overwrite: bool = False) -> Path:
-        return write_sketch(folder, self.source(), {}, overwrite)
+        path = sketch_path(folder)
+        write_sketch(path, self.source(), {}, overwrite)
+        return path
 
 
-def write_sketch(folder: Path, source: str, beside: dict[str, str], overwrite: bool) -> Path:
+def sketch_path(folder: Path) -> Path:
     """The IDE opens only a sketch that is named after its folder. NAME.ino is taken to mean such a folder."""
     if folder.suffix == ".ino":
         folder = folder.parent if folder.resolve().parent.name == folder.stem else folder.with_suffix("")
-    name = folder.resolve().name
+    name = folder.name if folder.name.strip(".") else folder.resolve().name  # Windows would drop a final dot
     if not _SKETCH_NAME.fullmatch(name):
         raise EmgmlError(
             f"The Arduino IDE cannot open a sketch named {name!r}.",
-            remedy("Give {out} a folder whose name has up to 63 letters, digits and underscores."),
+            remedy("Give {out} a folder whose name has up to 63 letters, digits and underscores, ")
+            + "and is not one that Windows reserves, such as aux or com1.",
         )
     path = folder / f"{name}.ino"
     if other := next((each for each in folder.glob("*.ino") if each != path), None):
         raise EmgmlError(f"The Arduino IDE would compile {other} into the sketch.", remedy("Give {out} a new folder."))
-    texts = {path: source} | {folder / name: text for name, text in beside.items()}
+    return path
+
+
+def write_sketch(path: Path, source: str, beside: dict[str, str], overwrite: bool) -> None:
+    """A sketch that has been edited is kept under another name."""
+    stamp = f"// emgml knows by this number that the sketch is unedited: {zlib.crc32(source.encode())}\n"
+    texts = {path: source + stamp} | {path.with_name(name): text for name, text in beside.items()}
     if not overwrite and (taken := next((each for each in texts if each.exists()), None)):
         raise EmgmlError(f"{taken} exists already.", remedy("Give {out} another folder, or {pass overwrite}."))
-    make_folder(folder)
-    # A sketch is there to be edited, so it is emgml's own only if it would come out the same.
-    write_texts(texts, lambda old: old.suffix != ".ino" or old.read_bytes() == source.encode())
-    return path
+    make_folder(path.parent)
+    write_texts(texts, lambda old: old.suffix != ".ino" or _is_unedited(old.read_bytes()))
+
+
+def _is_unedited(sketch: bytes) -> bool:
+    found = _STAMP.fullmatch(sketch)
+    return found is not None and str(zlib.crc32(found[1])).encode() == found[2]

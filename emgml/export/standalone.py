@@ -6,7 +6,7 @@ from pathlib import Path
 
 from emgml.errors import EmgmlError, warn
 from emgml.export.c_text import c_string
-from emgml.export.library import check_exportable, library_files
+from emgml.export.library import check_exportable, check_signal_fits, library_files, remove_unused
 from emgml.export.sampling import (
     CONVERSIONS_A_SECOND,
     ESP32_INPUTS,
@@ -19,14 +19,17 @@ from emgml.export.sampling import (
     listed,
     potentiometers_source,
 )
-from emgml.export.sketch import check_baud, write_sketch
+from emgml.export.sketch import check_baud, sketch_path, write_sketch
 from emgml.model.boards import BOARDS
-from emgml.model.footprint import footprint, queue_length
-from emgml.model.model import Model, parts_of
-from emgml.recording import rest_number
+from emgml.model.footprint import cost_of, excess_of, names_of, refresh_axes
+from emgml.model.model import Model
+from emgml.model.regressor import Regressor
+from emgml.model.trained import input_of
+from emgml.recording import REST
 from emgml.remedies import Command, Setting, remedy
 from emgml.sources.serial.protocols.emgml_packets import BAUDS, MOST_CHANNELS
 
+ACTIONS = "actions.h"
 LATEST_S = 0.1
 STRENGTH_S = 0.05
 FEWEST_COUNTS = 5  # a strongest gesture under this is in volts, or too faint for the ADC
@@ -38,10 +41,39 @@ _RECALIBRATE = remedy(
 
 
 @dataclass(frozen=True)
-class StandaloneSketch:
-    """It samples at the model's rate, prints events, and holds a pin high for each gesture."""
+class Wiring:
+    """Places in `PINS`. The potentiometers take the first, then the gestures, and the button the last if it is free."""
 
-    model: Model
+    model: Model | Regressor
+    portable: bool = False
+
+    @property
+    def first_free(self) -> int:
+        return 2 + len(self.model.taps) if self.model.taps else 0
+
+    @property
+    def places(self) -> dict[str, int | None]:
+        """Each gesture's, or None once the pins have run out."""
+        free, labels = (
+            iter(range(self.first_free, len(PINS))),
+            self.model.labels if isinstance(self.model, Model) else (),
+        )
+        return {label: next(free, None) for label in labels if label != REST}
+
+    @property
+    def button_name(self) -> str | None:
+        if not refresh_axes(self.model):
+            return None
+        if self.first_free + len(self.places) < len(PINS):
+            return f"D{PINS[-1]}"
+        return None if self.portable or len(self.model.channels) >= MOST_CHANNELS else "A5"
+
+
+@dataclass(frozen=True)
+class StandaloneSketch:
+    """It samples at the model's rate, prints its answers, and calls the maker's own functions."""
+
+    model: Model | Regressor
     baud: int | None = None
     portable: bool = False
     bits: int = UNO_BITS
@@ -64,38 +96,59 @@ class StandaloneSketch:
         return self.baud or min(BAUDS)
 
     @property
-    def places(self) -> dict[str, int | None]:
-        """Each gesture's index in `PINS`, after those of the potentiometers; None once the pins have run out."""
-        labels, taps = self.model.labels, self.model.taps
-        free = iter(range(2 + len(taps) if taps else 0, len(PINS)))
-        return {label: next(free, None) for number, label in enumerate(labels) if number != rest_number(labels)}
+    def wiring(self) -> Wiring:
+        return Wiring(self.model, self.portable)
 
-    def source(self) -> str:
-        model, places = self.model, self.places
+    def source(self, with_actions: bool = True) -> str:
+        """Without the maker's file, it is a header that the maker's own sketch includes last."""
+        model = self.model
         cases = (
-            f"    case {number}: Serial.print(F({c_string(_one_line(label))})); break;"
-            for number, label in enumerate(model.labels)
-            if label in places
+            f"    case {number}: Serial.print(F({c_string(_one_line(name))})); break;"
+            for number, name in enumerate(names_of(model))
         )
         # A portable sketch reads no sample while it classifies, so none waits in its queue.
-        queue = 2 if self.portable else queue_length(model)
+        queue = 2 if self.portable else cost_of(model).queue
         return filled(
             "standalone",
+            own_code=f"Your own code goes in {ACTIONS if with_actions else 'the sketch that includes it'}.",
+            include_actions=f'\n#include "{ACTIONS}"\n' * with_actions,
             portable=int(self.portable),
             auto_gain=int(bool(model.taps)),
             bits=self.bits,
             baud=self.port_baud,
-            strength_every=round(STRENGTH_S * model.rate),
-            places=listed(tuple(-1 if places.get(label) is None else places[label] for label in model.labels)),
             sampling=self.sampling.source(queue, LATEST_S),
             model_taps=listed(model.taps or ()),
             potentiometers=potentiometers_source() if model.taps else "",
-            labels="\n".join(cases),
+            names="\n".join(cases),
+            answers=self._gestures(model) if isinstance(model, Model) else filled("sketch_parts/values"),
+            loop=filled("sketch_parts/loop"),
+        )
+
+    def _gestures(self, model: Model) -> str:
+        places, button = self.wiring.places, self.wiring.button_name
+        pin = "-1" if button is None else button if button == "A5" else f"DIGITAL_PINS[{len(PINS) - 1}]"
+        return filled(
+            "sketch_parts/gestures",
+            places=listed(tuple(-1 if places.get(label) is None else places[label] for label in model.labels)),
+            strength_every=round(STRENGTH_S * model.rate),
+            memory=filled("sketch_parts/memory"),
+            refresh=filled("sketch_parts/refresh", button=pin),
         )
 
     def write(self, folder: Path, overwrite: bool = False) -> Path:
-        path = write_sketch(folder, self.source(), library_files(self.model), overwrite)
-        if self.portable and not parts_of(self.model).pipeline.front_end.envelope:
+        """The maker's own file is written only if there is none."""
+        path, texts = sketch_path(folder), library_files(self.model)
+        kind, hook = ("gestures", "everyTick") if isinstance(self.model, Model) else ("values", "onValues")
+        if not (actions := path.with_name(ACTIONS)).exists():
+            texts[ACTIONS] = filled(f"actions/{kind}")
+        elif hook.encode() not in actions.read_bytes():
+            raise EmgmlError(
+                f"{actions} has no function {hook}, which the sketch of this model calls.",
+                remedy("Add one, or give {out} another folder."),
+            )
+        write_sketch(path, self.source(), texts, overwrite)
+        remove_unused(path.parent, texts)
+        if self.portable and not input_of(self.model).front_end.envelope:
             warn(
                 "A portable sketch reads no sample while it classifies a window, and raw EMG suffers when it is read "
                 "late. If the board prints `late` lines, use a faster board or a lower rate, or an Uno's timer."
@@ -103,11 +156,8 @@ class StandaloneSketch:
         return path
 
     def _check_fit(self) -> None:
-        if parts_of(self.model).settings.board == "esp32":
-            cause: str | None = remedy("It was trained with {board:esp32}")
-        else:
-            cause = footprint(self.model).excess(BOARDS["uno"])
-        if cause:
+        if cause := excess_of(self.model, BOARDS["uno"]):
+            check_signal_fits(self.model, "uno", remedy("{pass portable} for a larger board"))
             raise EmgmlError(
                 "This sketch is for an Uno, which the model does not suit. " + cause + ".",
                 remedy("{Pass portable} for a larger board, or train it again with {board:uno}."),
@@ -138,7 +188,7 @@ class StandaloneSketch:
                 f"The model was trained on samples in {self.model.unit}, and the sketch would give it ADC counts.",
                 _RECALIBRATE + remedy(" Or use {emgml export}, and convert the samples in your own sketch."),
             )
-        peak = float(parts_of(self.model).pipeline.usual_scale.peak.max())
+        peak = float(input_of(self.model).scale.peak.max())
         if peak > 2**self.bits:
             raise EmgmlError(
                 f"The model was trained on values up to {peak:.0f}, and a {self.bits}-bit ADC stops at "

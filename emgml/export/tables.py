@@ -1,10 +1,8 @@
 """A model's numbers, under the names that the C runtime gives them."""
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from emgml.classifiers import Classifier
 from emgml.classifiers.distance import Targets
@@ -12,11 +10,14 @@ from emgml.classifiers.linear import Linear
 from emgml.classifiers.mlp import Network
 from emgml.classifiers.nystroem import NystroemRidge
 from emgml.classifiers.thresholds import Bands
+from emgml.export.c_text import Numbers
+from emgml.export.prototypes import add_refresh
+from emgml.frontend.conditioner import FrontEnd
 from emgml.model.boards import ALL_TERMS, DIFFERENCES, terms_of
 from emgml.model.footprint import block_of, hum_turns, is_one_pole
 from emgml.model.model import Model, parts_of
-from emgml.quality.electrodes import bounds_of
-from emgml.recording import rest_number
+from emgml.quality.electrodes import Limits, bounds_of
+from emgml.recording import Floats, rest_number
 from emgml.runtime.decision import DecisionRule
 from emgml.runtime.extraction import FeatureExtractor
 from emgml.runtime.patterns import NO_FLOOR, Patterns
@@ -29,42 +30,10 @@ EXPORTED = (Linear, Network, NystroemRidge, Targets, Bands)
 _RULE = "threshold border close_odds lasting_s release_s release_share recent_s resting_s lost_lead lost_s strength_s"
 
 
-@dataclass
-class Numbers:
-    """`macros` come in titled groups, without their prefix. Each of `tables` has its C type and its values."""
-
-    macros: dict[str, dict[str, float | str]] = field(default_factory=dict)
-    tables: dict[str, tuple[str, np.ndarray]] = field(default_factory=dict)
-
-    def define(self, title: str, **macros: float | str) -> None:
-        self.macros.setdefault(title, {}).update(macros)
-
-    def add(self, name: str, values: ArrayLike, kind: str = "float") -> None:
-        if np.size(values):
-            self.tables[name] = kind, np.asarray(values)
-
-
-def numbers_of(model: Model) -> Numbers:
-    parts, numbers, rest = parts_of(model), Numbers(), rest_number(model.labels)
-    numbers.define("The signal and the classes", channels=len(model.channels), rate=_rate(model.rate))
-    numbers.define("The signal and the classes", classes=len(model.labels), rest=rest)
-    _front_end(numbers, parts.pipeline)
-    _gate(numbers, parts.pipeline)
-    _guard(numbers, parts.pipeline)
-    _features(numbers, parts.pipeline.extractor)
-    _classifier(numbers, parts.classifier)
-    rejecting = RejectingClassifier(parts.classifier, len(model.labels), parts.patterns)
-    _patterns(numbers, parts.patterns, rejecting)
-    _rule(numbers, parts.rule(model.pace).at(model.sensitivity), parts.timing)
-    return numbers
-
-
-def _rate(rate: float) -> float:
-    return int(rate) if rate == int(rate) else float(rate)
-
-
-def _front_end(numbers: Numbers, pipeline: Pipeline) -> None:
-    front_end, noise, gate, limits = pipeline.front_end, pipeline.extractor.noise, pipeline.gate, pipeline.limits
+def signal_numbers(front_end: FrontEnd, noise: Floats, limits: Limits, gate_s: float = 0.0, **answers: int) -> Numbers:
+    """What a recognizer and a regressor share: the signal, the sizes of the `answers`, the filters and the guard."""
+    numbers, rate = Numbers(), int(front_end.rate) if front_end.rate == int(front_end.rate) else float(front_end.rate)
+    numbers.define("The signal and the answers", channels=len(noise), rate=rate, **answers)
     numbers.define(
         "The front end. Counts of samples below are after decimation",
         envelope=front_end.envelope,
@@ -72,13 +41,29 @@ def _front_end(numbers: Numbers, pipeline: Pipeline) -> None:
         one_pole=is_one_pole(front_end),
         decimation=front_end.decimation,
         largest=float(min(LARGEST, LARGEST_OVER_NOISE * noise.min())),
-        starting=math.ceil(max(gate.envelope_s, limits.fast_s, limits.slow_s) * gate.rate) + 1,
+        starting=math.ceil(max(gate_s, limits.fast_s, limits.slow_s) * front_end.output_rate) + 1,
+        settling=round(front_end.settling_s * front_end.output_rate),
     )
     loud, leap, high = bounds_of(limits, noise)
     channels = np.c_[front_end.baseline, noise, 1 / noise, loud, high if front_end.envelope else leap]
     numbers.add("order", front_end.order, "uint16_t")
     numbers.add("channels", channels, "emgml_channel_settings")
     numbers.add("sections", front_end.sections[:, [0, 1, 2, 4, 5]], "emgml_section")
+    _guard(numbers, front_end, limits)
+    return numbers
+
+
+def recognizer_numbers(model: Model) -> Numbers:
+    parts, classes = parts_of(model), {"classes": len(model.labels), "rest": rest_number(model.labels)}
+    pipeline, extractor = parts.pipeline, parts.pipeline.extractor
+    numbers = signal_numbers(pipeline.front_end, extractor.noise, pipeline.limits, pipeline.gate.envelope_s, **classes)
+    _gate(numbers, pipeline)
+    _features(numbers, extractor)
+    add_refresh(numbers, model)  # before the rule, so that a refresh outlasts a change of pace or sensitivity
+    _classifier(numbers, parts.classifier)
+    _patterns(numbers, parts.patterns, RejectingClassifier(parts.classifier, len(model.labels), parts.patterns))
+    _rule(numbers, parts.rule(model.pace).at(model.sensitivity), parts.timing)
+    return numbers
 
 
 def _gate(numbers: Numbers, pipeline: Pipeline) -> None:
@@ -100,9 +85,9 @@ def _gate(numbers: Numbers, pipeline: Pipeline) -> None:
     )
 
 
-def _guard(numbers: Numbers, pipeline: Pipeline) -> None:
-    limits, rate, turns = pipeline.limits, pipeline.gate.rate, np.array(hum_turns(pipeline))
-    aftermath_s = limits.envelope_aftermath_s if pipeline.front_end.envelope else limits.aftermath_s
+def _guard(numbers: Numbers, front_end: FrontEnd, limits: Limits) -> None:
+    rate, turns = front_end.output_rate, np.array(hum_turns(front_end, limits))
+    aftermath_s = limits.envelope_aftermath_s if front_end.envelope else limits.aftermath_s
     hum_weight = 1 / (1 + limits.hum_s * rate)
     numbers.define(
         "The check for a failing electrode",
@@ -200,7 +185,6 @@ def _rule(numbers: Numbers, rule: DecisionRule, timing: Timing) -> None:
     means = ("belief", "rest", "rise", "doubt", "wipe")
     numbers.define(
         "The decision rule, at the model's pace and sensitivity",
-        settling=timing.settled,
         step_s=step_s,
         **{f"{name}_gain": 1 - math.exp(-step_s / getattr(memory, f"{name}_s")) for name in means},
         **{name: float(getattr(memory, name)) for name in ("oldest_s", "most_contrast", "faint_part")},

@@ -10,19 +10,22 @@ from emgml.errors import unknown_name
 class BoardClass:
     """What a model may take of a board, in bytes, and the times between windows to try, from the best.
 
-    A `small` board has no floating-point unit, so its cycles are counted and its models are cut down.
+    With a refresh, it may take the `whole_flash` and the `whole_ram`. A `small` board has no floating-point unit, so
+    its cycles are counted and its models are cut down.
     """
 
     title: str
     flash: int
     ram: int
+    whole_flash: int
+    whole_ram: int
     steps_ms: tuple[float, ...]
     small: bool = False
 
 
 BOARDS = {
-    "uno": BoardClass("an Uno", 28_000, 1_500, (50, 100), small=True),
-    "esp32": BoardClass("an ESP32", 1_000_000, 64_000, (25, 50)),
+    "uno": BoardClass("an Uno", 28_000, 1_500, 30_000, 1_850, (50, 100), small=True),
+    "esp32": BoardClass("an ESP32", 1_000_000, 64_000, 1_200_000, 96_000, (25, 50)),
 }
 MOST_LOAD = 0.7
 SMALL_HIDDEN_UNITS = 12

@@ -221,7 +221,7 @@ class Model(Trained):
         ...     "emgml_model.h" in os.listdir(folder)
         True
         """
-        from emgml.export.library import export
+        from emgml.export.arduino_library import export
 
         export(self, Path(folder))
 

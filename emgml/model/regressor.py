@@ -1,7 +1,9 @@
 """A trained regressor: everything that shaped it, as plain values and arrays."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -108,6 +110,18 @@ class Regressor(Trained):
         from emgml.adaptation.regression import adapt_regressor
 
         return adapt_regressor(self, recordings)
+
+    def export(self, folder: str | os.PathLike[str]) -> None:
+        """Write the regressor as C99, in a folder that is also an Arduino library.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be. An earlier export there is replaced. For an Uno, train with ``board="uno"``.
+        """
+        from emgml.export.arduino_library import export
+
+        export(self, Path(folder))
 
     def __repr__(self) -> str:
         overall = self.evaluation.overall_r2

@@ -254,3 +254,8 @@ class RegressionScore:
     def __repr__(self) -> str:
         overall = "none" if self.overall_r2 is None else f"{self.overall_r2:.1f}%"
         return f"RegressionScore(R² {overall}, targets={self.targets})"
+
+
+def headline(score: Evaluation | RegressionScore | None) -> float | None:
+    """The accuracy, or a regressor's R², in percent."""
+    return score.overall_r2 if isinstance(score, RegressionScore) else score.accuracy if score else None

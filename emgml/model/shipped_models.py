@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 NAMES = ("demo", "myo-starter")
+DEMO_SIGNAL = ("fingers", 6)  # the simulator's scene, and the repetitions
 # In a wheel they lie beside this file, and in a checkout in models/.
 _FOLDERS = (Path(__file__).parent / "shipped", Path(__file__).parents[2] / "models")
 

@@ -14,7 +14,7 @@ from emgml.frontend.conditioner import LARGEST_VALUE, Conditioned, FrontEnd
 from emgml.frontend.windows import Framing, quiet_amplitudes
 from emgml.model import constants
 from emgml.model.boards import BOARDS
-from emgml.model.footprint import NO_HUM_SHARE, footprint
+from emgml.model.footprint import NO_HUM_SHARE, excess_of
 from emgml.model.model import Model
 from emgml.model.parts import Parts, patterns_and_rules
 from emgml.model.scores import Evaluation
@@ -44,7 +44,7 @@ from emgml.training import checks
 from emgml.training.alignment import timelines_of
 from emgml.training.classifier import MOST_EXAMPLES, fit_classifier, warn_of_overlaps
 from emgml.training.detectors import fit_detector, fit_gate
-from emgml.training.for_boards import candidates, front_end_for
+from emgml.training.for_boards import candidates, front_end_for, warn_of_excess
 from emgml.training.labelled_windows import TrainingSet, make_training_set
 from emgml.training.metrics import score_windows, warn_of_poor_recordings
 from emgml.training.out_of_fold import Fit, OutOfFold, predict_by_blocks, predict_out_of_fold
@@ -176,10 +176,9 @@ def train(
         return _fit_model(checked, partial(_features_for, settings, checked.windows, front_end), settings)
     for candidate in candidates(BOARDS[board], settings, checked.windows, front_end, isinstance(step_ms, Unset)):
         model = _fit_model(checked, candidate, settings)
-        if (excess := footprint(model).excess(BOARDS[board])) is None:
+        if not excess_of(model, BOARDS[board]):
             return model
-    larger = remedy(", or {board:esp32}." if BOARDS[board].small else ".")
-    warn(f"This model does not fit its board. {excess}.", "Use fewer channels or gestures, or a lower rate" + larger)
+    warn_of_excess(model, board)
     return model
 
 

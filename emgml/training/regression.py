@@ -11,6 +11,8 @@ from emgml.classifiers.regression import Folds, fit_blend, fit_line
 from emgml.errors import EmgmlError, warn
 from emgml.frontend.conditioner import Conditioned
 from emgml.frontend.windows import quiet_amplitudes
+from emgml.model.boards import board_named
+from emgml.model.footprint import NO_HUM_SHARE, excess_of
 from emgml.model.regressor import Regressor
 from emgml.model.scores import RegressionScore
 from emgml.model.trained import assemble
@@ -25,6 +27,7 @@ from emgml.runtime.envelopes import EnvelopeBank, Envelopes
 from emgml.runtime.regression import RegressionPath
 from emgml.runtime.smoothing import Smoother, Smoothing
 from emgml.training import checks
+from emgml.training.for_boards import front_end_for, warn_of_excess
 from emgml.training.targets import score_values, targets_at
 
 STEP_S = 0.025
@@ -78,7 +81,11 @@ class Rows:
 
 @takes_recordings("emgml.train_regressor({})", "targets")
 def train_regressor(
-    recordings: Recording | Iterable[Recording], *, signal: str = "auto", cancel: str | None = None
+    recordings: Recording | Iterable[Recording],
+    *,
+    signal: str = "auto",
+    cancel: str | None = None,
+    board: str | None = None,
 ) -> Regressor:
     """Fit a regressor to recordings that have continuous targets, such as a force or joint angles.
 
@@ -94,6 +101,8 @@ def train_regressor(
         The kind of signal, for when the signal itself misleads.
     cancel : str, optional
         "hum", or the name of a reference channel, whose noise is subtracted from the others by LMS.
+    board : {"uno", "esp32"}, optional
+        Make a regressor that fits this class of board, for `Regressor.export`. An ESP32 takes the usual one.
 
     Returns
     -------
@@ -113,30 +122,46 @@ def train_regressor(
     >>> regressor.estimate(recording).values.shape
     (1200, 1)
     """
+    limits = None if board is None else board_named(board)
+    if limits and cancel is not None:
+        raise EmgmlError("A board cannot cancel noise by LMS.", remedy("{Leave out cancel}, or {leave out board}."))
     listed = checks.as_recordings(recordings)
-    given = with_targets(listed)
-    names, first = tuple(dict.fromkeys(name for each in given for name in each.targets)), given[0]
-    front_end = design_cancelling([each.samples for each in given], first.rate, signal, cancel, first.channels)
+    given, like = with_targets(listed), next(each for each in listed if each.targets)
+    front_end = design_cancelling([each.samples for each in given], given[0].rate, signal, cancel, given[0].channels)
+    front_end = front_end_for(limits, front_end) if limits else front_end
     warn_of_faults(given, front_end)
     conditioned = [Conditioned.of(each, front_end) for each in given]
-    bank = EnvelopeBank(max(1, round(STEP_S * front_end.output_rate)), TIME_CONSTANTS_S, np.ones(len(front_end.order)))
+    if board is None or limits is None:
+        return _fit(conditioned, like, STEP_S, compact=False)
+    for step_ms in limits.steps_ms:
+        regressor = _fit(conditioned, like, step_ms / 1000, limits.small)
+        if not excess_of(regressor, limits):
+            return regressor
+    warn_of_excess(regressor, board)
+    return regressor
+
+
+def _fit(conditioned: Sequence[Conditioned], like: Recording, step_s: float, compact: bool) -> Regressor:
+    given, front_end = [each.recording for each in conditioned], conditioned[0].front_end
+    names = tuple(dict.fromkeys(name for each in given for name in each.targets))
+    bank = EnvelopeBank(max(1, round(step_s * front_end.output_rate)), TIME_CONSTANTS_S, np.ones(len(front_end.order)))
     noise, bank = measure_levels(conditioned, bank)
     rows = rows_of(conditioned, bank, names)
     check_targets(rows, names)
     lags = _lags(rows)
     # Logs show the levels of the quiet muscles, but near an envelope sensor's zero they would magnify its steps.
     floors = None if front_end.envelope else np.tile(LOG_FLOOR * noise / bank.scale, len(TIME_CONSTANTS_S))
-    blend, held_out = fit_blend(rows.table[rows.thinned], rows.later(lags)[rows.thinned], rows.folds, floors)
+    blend, held_out = fit_blend(rows.table[rows.thinned], rows.later(lags)[rows.thinned], rows.folds, floors, compact)
     low, high = np.nanmin(rows.targets, axis=0), np.nanmax(rows.targets, axis=0)
     dead_zones = DEAD_ZONE * np.nanstd(rows.targets, axis=0) / (high - low)
     limits = learn_limits(conditioned, noise)
+    if compact:  # the resonators would take most of a small board's cycles
+        limits = replace(limits, hum_share=NO_HUM_SHARE)
     held_s = BRIEF_FAULT_S + (limits.envelope_aftermath_s if front_end.envelope else limits.aftermath_s)
     smoothing = Smoothing(low, high, _neutral(rows), lags, dead_zones, longest_fault_s=held_s)
     score = score_held_out(rows, held_out, smoothing, names, given)
     path = RegressionPath(front_end, noise, limits, bank, blend, smoothing)
-    return assemble(
-        Regressor, next(each for each in listed if each.targets), targets=names, evaluation=score, _path=path
-    )
+    return assemble(Regressor, like, targets=names, evaluation=score, _path=path)
 
 
 def with_targets(recordings: Sequence[Recording]) -> list[Recording]:

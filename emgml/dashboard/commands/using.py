@@ -1,11 +1,11 @@
 """Sending gestures and values to other programs, and exporting for a board."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from emgml.calibration.fitting import Choices, train_by_day
+from emgml.calibration.retraining import retraining
 from emgml.dashboard.commands.base import BaseCommands
 from emgml.dashboard.live_command import typed_path
 from emgml.dashboard.targets import permitted
@@ -14,7 +14,7 @@ from emgml.errors import EmgmlError
 from emgml.export.for_board import export_afresh, model_for_board
 from emgml.model.boards import BOARDS
 from emgml.model.footprint import footprint
-from emgml.model.model import Model, parts_of
+from emgml.model.scores import headline
 from emgml.outputs.map_file import Edits, MapFile
 from emgml.shell import command_line
 
@@ -101,29 +101,24 @@ class UsingCommands(BaseCommands):
 
     def export(self, board: str) -> None:
         """The open model stays as it is, even if another has to be trained for the board."""
-        model, path = self._model(), self._state.model_path
+        state = self._state
+        with state.lock:
+            model, path, session = state.loaded, state.model_path, state.session
+            model = model or self._model()
+            retrain = retraining(model, board, session.teaching if session and session.trained_on else None)
         with self._working("Exporting"):
-            chosen = model_for_board(model, board, self._board_trainer(model, board))
+            chosen = model_for_board(model, board, retrain)
             file = export_afresh(chosen, self._workspace.folder, f"{path.stem if path else 'model'}-{board}")
-        accuracies = [each.evaluation and each.evaluation.accuracy for each in (chosen, model)]
+        scores = [headline(each.evaluation) for each in (chosen, model)]
         portable = [] if BOARDS[board].small else ["--portable"]
         report = vars(footprint(chosen)) | {
             "folder": file.parent.name,
             "retrained": chosen is not model,
-            "accuracies": accuracies if all(accuracies) else None,
+            "accuracies": scores if all(scores) else None,
             "command": command_line("emgml", "firmware", "--model", typed_path(file), *portable),
         }
-        self._state.sending.exported = model, report
+        state.sending.exported = model, report
         self.refresh()
-
-    def _board_trainer(self, model: Model, board: str) -> Callable[[], Model] | None:
-        """None unless the calibration at hand is the one that this model came from."""
-        with self._state.lock:
-            session = self._state.session
-            days = session.teaching.days() if session and session.trained_on else []
-        if not days or {span.label for each in days[0] for span in each.spans} != set(model.labels):
-            return None
-        return lambda: train_by_day(days, Choices(ring=parts_of(model).settings.ring, board=board))
 
     def _edit(self, file: MapFile, edits: Edits) -> None:
         wake_switch(self._state.sending.settings.wake, file.edited(edits))

@@ -106,12 +106,10 @@ function renderCommand(command) {
   });
 }
 
-function renderExport({ sending: { exported }, model, busy }) {
-  $("export-row").hidden = !model;
+function renderExport({ sending: { exported }, busy }) {
   $("export").disabled = Boolean(busy);
   setText($("export"), busy === "Exporting" ? "Exporting…" : "Export");
-  fill($("export-result"), [exported, Boolean(model)], () => {
-    if (!model) return note("A board can run a model of gestures, but not one that estimates axes.");
+  fill($("export-result"), [exported], () => {
     if (!exported) return note("Write the model as a C and Arduino library. If it does not fit, a smaller one is trained from its calibration.");
     const [small, open] = exported.accuracies?.map((each) => `${each.toFixed(1)}%`) ?? [];
     const scores = small ? ` It scores ${small}, and the open model ${open}.` : "";

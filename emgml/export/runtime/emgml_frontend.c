@@ -1,10 +1,5 @@
-/* What runs on each sample: the filters, the onset gate, and the check for a failing electrode. */
-#include "emgml_internal.h"
-
-/* The weight of a running mean. It is a plain mean at first, so that it is right from the first sample on. */
-static float weight_at(int32_t age, float weight) {
-  return age < EMGML_STARTING ? emgml_max(weight, 1.0f / (float)(age + 1)) : weight;
-}
+/* What runs on each sample: the filters, and the check for a failing electrode. */
+#include "emgml_frontend.h"
 
 /* Second-order sections, in transposed direct form II. */
 static float filtered(emgml_channel *channel) {
@@ -49,41 +44,6 @@ bool emgml_condition(emgml_state *state, const float *sample, float *values) {
   return true;
 }
 
-/* The RMS across channels of each one's envelope over its quiet amplitude. */
-static float level_of(emgml_state *state, const float *values) {
-  float weight = weight_at(state->age, EMGML_GATE_SMOOTHING), total = 0.0f;
-  for (int at = 0; at < EMGML_CHANNELS; at++) {
-    float *envelope = &state->channels[at].envelope;
-    *envelope += weight * (fabsf(values[at]) * EMGML_READ(emgml_channels[at].gain) - *envelope);
-    total += *envelope * *envelope;
-  }
-  return sqrtf(total * (1.0f / EMGML_CHANNELS));
-}
-
-/* Two thresholds on the level, above a noise floor that follows it. */
-void emgml_follow_gate(emgml_state *state, const float *values) {
-  emgml_gate *gate = &state->gate;
-  float level = gate->level = level_of(state, values);
-  bool was_open = gate->open, quiet = level < EMGML_GATE_CLOSES * gate->floor;
-  bool crossing = was_open ? quiet : level > EMGML_GATE_OPENS * gate->floor;
-
-  gate->quiet = emgml_max(emgml_min(level, gate->quiet * EMGML_QUIET_RISE), 0.5f * EMGML_FLOOR_LOWEST);
-  gate->pending = crossing ? gate->pending + 1 : 0;
-  if (gate->pending > (was_open ? EMGML_GATE_CLOSE_AFTER : EMGML_GATE_OPEN_AFTER)) {
-    gate->open = !was_open;
-    gate->pending = 0;
-  }
-
-  float gap = level - gate->floor;
-  if (gap < 0.0f) {
-    gate->floor = emgml_max(gate->floor + gap * EMGML_FLOOR_FALL, EMGML_FLOOR_LOWEST);
-  } else if (!was_open && !crossing) {
-    gate->floor += gap * EMGML_FLOOR_RISE;
-  } else if (level < EMGML_FLOOR_CEILING) { /* a higher level may be a held gesture */
-    gate->floor += gap * EMGML_FLOOR_RISE_WHILE_OPEN;
-  }
-}
-
 #if EMGML_ENVELOPE
 /* Whether it sticks at a level that no gesture reached. */
 static bool misbehaves(emgml_channel *channel, float value, float bound, int32_t age) {
@@ -96,8 +56,8 @@ static bool misbehaves(emgml_channel *channel, float value, float bound, int32_t
 /* Whether its baseline leaps. The sway is the difference between a fast and a slow mean. */
 static bool misbehaves(emgml_channel *channel, float value, float bound, int32_t age) {
   (void)value;
-  channel->fast += weight_at(age, EMGML_GUARD_FAST) * (channel->latest - channel->fast);
-  channel->slow += weight_at(age, EMGML_GUARD_SLOW) * (channel->fast - channel->slow);
+  channel->fast += emgml_weight_at(age, EMGML_GUARD_FAST) * (channel->latest - channel->fast);
+  channel->slow += emgml_weight_at(age, EMGML_GUARD_SLOW) * (channel->fast - channel->slow);
   float sway = fabsf(channel->fast - channel->slow);
   return sway > bound && sway > EMGML_GUARD_LEAP_OVER_SWING * channel->swing;
 }
@@ -120,7 +80,7 @@ static bool hums(emgml_channel *channel, float value, float faint) {
 #endif
 
 void emgml_guard_electrodes(emgml_state *state, const float *values) {
-  float weight = weight_at(state->age, EMGML_GUARD_FAST);
+  float weight = emgml_weight_at(state->age, EMGML_GUARD_FAST);
   if (state->failing_for > 0) state->failing_for--;
   for (int at = 0; at < EMGML_CHANNELS; at++) {
     emgml_channel *channel = &state->channels[at];

@@ -2,27 +2,15 @@
 #ifndef EMGML_INTERNAL_H
 #define EMGML_INTERNAL_H
 
-#include <math.h>
-
-#include "emgml_model.h"
-
-#ifdef __AVR__
-#include <avr/pgmspace.h>
-#define EMGML_TABLE PROGMEM
-#define EMGML_READ(entry) pgm_read_float(&(entry))
-#define EMGML_READ_INDEX(entry) ((int)pgm_read_word(&(entry)))
-#else
-#define EMGML_TABLE
-#define EMGML_READ(entry) (entry)
-#define EMGML_READ_INDEX(entry) ((int)(entry))
-#endif
+#include "emgml_frontend.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
 #define EMGML_NOTHING (-1)
-#define EMGML_LONG_AGO 1000000000L
+/* The steps of a refreshed level that make a factor of e. */
+#define EMGML_LEVEL_STEPS 16.0f
 
 /* The values of EMGML_CLASSIFIER. */
 #define EMGML_LINEAR 1
@@ -51,14 +39,6 @@ enum {
 };
 
 typedef struct {
-  float baseline; /* an envelope's zero */
-  float noise;    /* the quiet amplitude, which frees the features of the unit */
-  float gain;     /* one over that */
-  float loud;     /* a working electrode stays under this amplitude */
-  float bound;    /* and its baseline sways less than this; an envelope sticks only under it */
-} emgml_channel_settings;
-
-typedef struct {
   float gated, full_level;
 } emgml_class_settings;
 
@@ -82,22 +62,10 @@ enum {
   EMGML_PREDICTORS
 };
 
-typedef struct {
-  float b0, b1, b2, a1, a2;
-} emgml_section;
-
-extern const uint16_t emgml_order[EMGML_CHANNELS] EMGML_TABLE;
-extern const emgml_channel_settings emgml_channels[EMGML_CHANNELS] EMGML_TABLE;
 extern const emgml_class_settings emgml_classes[EMGML_CLASSES] EMGML_TABLE;
 extern const float emgml_odds[EMGML_CLASSES][EMGML_PREDICTORS] EMGML_TABLE;
 extern const float emgml_confidence[EMGML_CLASSES][EMGML_PREDICTORS] EMGML_TABLE;
 extern const uint16_t emgml_features[EMGML_FEATURES] EMGML_TABLE;
-#if EMGML_SECTIONS
-extern const emgml_section emgml_sections[EMGML_SECTIONS] EMGML_TABLE;
-#endif
-#if EMGML_HUM_LINES
-extern const float emgml_hum_turns[EMGML_HUM_LINES][2] EMGML_TABLE;
-#endif
 #if EMGML_HISTORY_SPANS
 extern const uint16_t emgml_history_edges[EMGML_HISTORY_SPANS + 1] EMGML_TABLE;
 #endif
@@ -134,21 +102,23 @@ extern const float emgml_pattern_axes[EMGML_PATTERN][EMGML_PATTERN] EMGML_TABLE;
 extern const emgml_axis emgml_gestures[EMGML_CLASSES - (EMGML_REST >= 0)][EMGML_PATTERN] EMGML_TABLE;
 #endif
 
-/* `table` is in flash. */
-static inline float emgml_dot(const float *table, const float *values, int count) {
-  float total = 0.0f;
-  for (int at = 0; at < count; at++) total += EMGML_READ(table[at]) * values[at];
-  return total;
+#if EMGML_REFRESH_AXES
+/* A window shows its gesture at `clear` times the level of rest, and a cue needs `windows` of those. */
+typedef struct {
+  float clear, windows;
+} emgml_cue_settings;
+
+extern const emgml_cue_settings emgml_cues[EMGML_CLASSES] EMGML_TABLE;
+extern const float emgml_refresh_axes[EMGML_REFRESH_AXES][EMGML_COLUMNS + 1] EMGML_TABLE;
+extern const int8_t emgml_taught[EMGML_CLASSES][EMGML_TAUGHT][EMGML_REFRESH_AXES] EMGML_TABLE;
+#endif
+
+/* The nearest that a prototype can hold. */
+static inline int8_t emgml_byte(float value) {
+  return (int8_t)((int)(emgml_min(emgml_max(value, -127.0f), 127.0f) + 127.5f) - 127);
 }
 
-static inline float emgml_min(float a, float b) { return a < b ? a : b; }
-static inline float emgml_max(float a, float b) { return a > b ? a : b; }
-static inline int32_t emgml_older(int32_t age, int32_t by) { return age < EMGML_LONG_AGO ? age + by : age; }
-
-/* Returns whether decimation keeps this sample, and if so fills in `values`. */
-bool emgml_condition(emgml_state *state, const float *sample, float *values);
 void emgml_follow_gate(emgml_state *state, const float *values);
-void emgml_guard_electrodes(emgml_state *state, const float *values);
 
 void emgml_start_windows(emgml_state *state);
 /* Returns whether these values complete a window. */
@@ -160,6 +130,18 @@ float *emgml_log_covariance(const emgml_state *state, float *row);
 bool emgml_classify(const float *row, float *probabilities);
 /* How unlike this gesture the row is: 0 for a usual window of it. */
 float emgml_novelty(const float *row, int gesture);
+
+/* These stand in for the two above once the model is refreshed. */
+void emgml_classify_by_prototypes(const emgml_state *state, const float *row, float *probabilities);
+float emgml_novelty_by_prototypes(const emgml_state *state, const float *row, int gesture);
+/* Where the row lies along the axes of the prototypes. */
+void emgml_place(const float *row, int8_t *place);
+/* The level at which a gesture's strength is 1. */
+float emgml_full_level(const emgml_state *state, int gesture);
+
+void emgml_gather(emgml_state *state, const float *row);
+/* Give the memory its checksum. */
+void emgml_seal(emgml_memory *memory);
 
 int emgml_decide(emgml_state *state, const float *row, emgml_event *events);
 emgml_event emgml_event_of(const emgml_decision *decision, emgml_kind kind);

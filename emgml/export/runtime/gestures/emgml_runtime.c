@@ -1,19 +1,29 @@
 /* The path of one sample: front end, gate, features, classifier, decision. */
+#include <stddef.h>
+
 #include "emgml_internal.h"
 
-void emgml_init(emgml_state *state) {
-  unsigned char *bytes = (unsigned char *)state;
-  for (uint32_t at = 0; at < sizeof *state; at++) bytes[at] = 0;
+static void start_stream(emgml_state *state) {
+  emgml_zero(state, offsetof(emgml_state, cued));
   state->gate.floor = EMGML_GATE_FLOOR;
   state->gate.quiet = 1e30f;
   state->decision.held = state->decision.candidate = state->decision.spent = EMGML_NOTHING;
   emgml_start_windows(state);
 }
 
+void emgml_init(emgml_state *state) {
+  emgml_zero(state, sizeof *state);
+  state->cued = EMGML_NOTHING;
+  emgml_seal(&state->memory);
+  start_stream(state);
+}
+
 static int take_window(emgml_state *state, emgml_event *events) {
   float row[EMGML_COLUMNS];
   emgml_extract(state, row);
-  return emgml_decide(state, row, events);
+  if (state->cued == EMGML_NOTHING) return emgml_decide(state, row, events);
+  emgml_gather(state, row);
+  return 0;
 }
 
 int emgml_push(emgml_state *state, const float *sample, emgml_event *events) {
@@ -27,11 +37,14 @@ int emgml_push(emgml_state *state, const float *sample, emgml_event *events) {
 
 int emgml_interrupt(emgml_state *state, emgml_event *events) {
   int count = 0;
-  if (emgml_held(state) != EMGML_NOTHING) events[count++] = emgml_event_of(&state->decision, EMGML_RELEASE);
-  emgml_init(state);
+  if (state->decision.held != EMGML_NOTHING) events[count++] = emgml_event_of(&state->decision, EMGML_RELEASE);
+#if EMGML_REFRESH_AXES
+  if (state->cued != EMGML_NOTHING) state->gathering.interrupted = true;
+#endif
+  start_stream(state);
   return count;
 }
 
-int emgml_held(const emgml_state *state) { return state->decision.held; }
+int emgml_held(const emgml_state *state) { return state->cued == EMGML_NOTHING ? state->decision.held : EMGML_NOTHING; }
 
-float emgml_strength(const emgml_state *state) { return state->decision.strength; }
+float emgml_strength(const emgml_state *state) { return state->cued == EMGML_NOTHING ? state->decision.strength : 0.0f; }

@@ -15,6 +15,21 @@ typedef struct {
   float share, resting, predictors[EMGML_PREDICTORS];
 } window;
 
+#if EMGML_REFRESH_AXES
+static bool classify(const emgml_state *state, const float *row, float *probabilities) {
+  if (!state->memory.refreshed) return emgml_classify(row, probabilities);
+  emgml_classify_by_prototypes(state, row, probabilities);
+  return false;
+}
+
+static float novelty(const emgml_state *state, const float *row, int gesture) {
+  return state->memory.refreshed ? emgml_novelty_by_prototypes(state, row, gesture) : emgml_novelty(row, gesture);
+}
+#else
+#define classify(state, row, probabilities) emgml_classify(row, probabilities)
+#define novelty(state, row, gesture) emgml_novelty(row, gesture)
+#endif
+
 static void follow(emgml_state *state, const float *probabilities, window *now) {
   emgml_decision *decision = &state->decision;
   float level = emgml_max(state->gate.level, 1e-30f), rival = 0.0f;
@@ -35,13 +50,12 @@ static void follow(emgml_state *state, const float *probabilities, window *now) 
   decision->age = emgml_min(decision->age + EMGML_STEP_S * (1.0f - now->resting) + 1e-30f, EMGML_OLDEST_S);
   decision->mean_level += EMGML_RISE_GAIN * (level - decision->mean_level);
 
-  const emgml_class_settings *settings = &emgml_classes[now->candidate];
-  float *predictors = now->predictors;
+  float *predictors = now->predictors, full_level = emgml_full_level(state, now->candidate);
   predictors[EMGML_BIAS] = 1.0f;
   predictors[EMGML_BELIEF] = decision->beliefs[now->candidate];
   predictors[EMGML_RIVAL] = rival;
   predictors[EMGML_RESTED] = decision->rested;
-  predictors[EMGML_FAINT] = emgml_max(0.0f, 1.0f - level / (EMGML_FAINT_PART * EMGML_READ(settings->full_level)));
+  predictors[EMGML_FAINT] = emgml_max(0.0f, 1.0f - level / (EMGML_FAINT_PART * full_level));
   predictors[EMGML_AGE] = decision->age;
   predictors[EMGML_CONTRAST] = emgml_min(logf(emgml_max(level / state->gate.quiet, 1.0f)), EMGML_MOST_CONTRAST);
   predictors[EMGML_RISE] = emgml_max(0.0f, 1.0f - decision->mean_level / level);
@@ -74,7 +88,7 @@ static bool lets_go(emgml_state *state, const window *now, bool lost) {
   float floor = state->gate.floor, excess = emgml_max(state->gate.level - floor, 0.0f);
   float following = EMGML_STEP_S / EMGML_RECENT_S * (excess < decision->recent ? 1 : 5);
   decision->recent += (excess - decision->recent) * emgml_min(1.0f, following);
-  float own = emgml_min(decision->recent, EMGML_READ(emgml_classes[decision->held].full_level) - floor);
+  float own = emgml_min(decision->recent, emgml_full_level(state, decision->held) - floor);
   float pace = 0.0f, slowly = 1.0f / (EMGML_RELEASE_S + EMGML_RESTING_S);
   if (own > floor && excess < EMGML_RELEASE_SHARE * own) pace += 1.0f / EMGML_RELEASE_S;
   if (now->resting > now->share) pace += slowly;
@@ -92,9 +106,10 @@ static void take_hold(emgml_decision *decision, const emgml_gate *gate, const wi
   decision->letting_go = 0.0f;
 }
 
-static float strength_of(const emgml_decision *decision, float floor) {
+static float strength_of(const emgml_state *state) {
+  const emgml_decision *decision = &state->decision;
   if (decision->held == EMGML_NOTHING) return 0.0f;
-  float full = emgml_max(EMGML_READ(emgml_classes[decision->held].full_level) - floor, 0.5f * floor);
+  float floor = state->gate.floor, full = emgml_max(emgml_full_level(state, decision->held) - floor, 0.5f * floor);
   return emgml_min(emgml_max((decision->level - floor) / full, 0.0f), 1.0f);
 }
 
@@ -106,11 +121,11 @@ emgml_event emgml_event_of(const emgml_decision *decision, emgml_kind kind) {
 int emgml_decide(emgml_state *state, const float *row, emgml_event *events) {
   emgml_decision *decision = &state->decision;
   float probabilities[EMGML_CLASSES];
-  bool outside = emgml_classify(row, probabilities);
+  bool outside = classify(state, row, probabilities);
   window now;
   follow(state, probabilities, &now);
   if (state->age <= EMGML_SETTLING) return 0; /* hum still leaks through a notch that has just started */
-  now.predictors[EMGML_NOVELTY] = outside ? OUTSIDE : emgml_novelty(row, now.candidate);
+  now.predictors[EMGML_NOVELTY] = outside ? OUTSIDE : novelty(state, row, now.candidate);
 
   bool lost = decision->held != EMGML_NOTHING && now.share - probabilities[decision->held] > EMGML_LOST_LEAD;
   bool chosen = is_gesture(state, &now, lost);
@@ -122,7 +137,7 @@ int emgml_decide(emgml_state *state, const float *row, emgml_event *events) {
     decision->held = EMGML_NOTHING;
   }
   if (chosen) take_hold(decision, &state->gate, &now);
-  decision->strength = strength_of(decision, state->gate.floor);
+  decision->strength = strength_of(state);
   if (chosen) events[count++] = emgml_event_of(decision, EMGML_GESTURE);
   return count;
 }

@@ -1,21 +1,6 @@
 /* From a row of features to a probability for each class, and a score of how unlike a gesture the row is. */
 #include "emgml_internal.h"
 
-/* In these helpers, `table` is in flash. */
-
-static inline float affine(const float *table, const float *values, int count) {
-  return emgml_dot(table, values, count) + EMGML_READ(table[count]);
-}
-
-static inline float squared_distance(const float *table, const float *values, int count) {
-  float total = 0.0f;
-  for (int at = 0; at < count; at++) {
-    float gap = values[at] - EMGML_READ(table[at]);
-    total += gap * gap;
-  }
-  return total;
-}
-
 static inline void softmax(float *scores) {
   float best = scores[0], total = 0.0f;
   for (int number = 1; number < EMGML_CLASSES; number++) best = emgml_max(best, scores[number]);
@@ -28,7 +13,7 @@ static inline void softmax(float *scores) {
 
 bool emgml_classify(const float *row, float *scores) {
   for (int number = 0; number < EMGML_CLASSES; number++) {
-    scores[number] = affine(emgml_weights[number], row, EMGML_COLUMNS);
+    scores[number] = emgml_affine(emgml_weights[number], row, EMGML_COLUMNS);
   }
   softmax(scores);
   return false;
@@ -39,10 +24,10 @@ bool emgml_classify(const float *row, float *scores) {
 bool emgml_classify(const float *row, float *scores) {
   float hidden[EMGML_HIDDEN];
   for (int unit = 0; unit < EMGML_HIDDEN; unit++) {
-    hidden[unit] = tanhf(affine(emgml_hidden_weights[unit], row, EMGML_COLUMNS));
+    hidden[unit] = tanhf(emgml_affine(emgml_hidden_weights[unit], row, EMGML_COLUMNS));
   }
   for (int number = 0; number < EMGML_CLASSES; number++) {
-    scores[number] = affine(emgml_weights[number], hidden, EMGML_HIDDEN);
+    scores[number] = emgml_affine(emgml_weights[number], hidden, EMGML_HIDDEN);
   }
   softmax(scores);
   return false;
@@ -70,12 +55,12 @@ static void sparsemax(float *scores) {
 
 bool emgml_classify(const float *row, float *scores) {
   float place[EMGML_AXES];
-  for (int axis = 0; axis < EMGML_AXES; axis++) place[axis] = affine(emgml_projection[axis], row, EMGML_COLUMNS);
+  for (int at = 0; at < EMGML_AXES; at++) place[at] = emgml_affine(emgml_projection[at], row, EMGML_COLUMNS);
   for (int number = 0; number < EMGML_CLASSES; number++) {
     scores[number] = EMGML_READ(emgml_weights[EMGML_POINTS][number]);
   }
   for (int point = 0; point < EMGML_POINTS; point++) {
-    float similarity = expf(-sqrtf(squared_distance(emgml_points[point], place, EMGML_AXES)));
+    float similarity = expf(-sqrtf(emgml_squared_distance(emgml_points[point], place, EMGML_AXES)));
     for (int number = 0; number < EMGML_CLASSES; number++) {
       scores[number] += similarity * EMGML_READ(emgml_weights[point][number]);
     }
@@ -91,7 +76,7 @@ bool emgml_classify(const float *row, float *scores) {
   int nearest = 0;
   for (int column = 0; column < EMGML_COLUMNS; column++) place[column] = row[column] * EMGML_READ(emgml_scales[column]);
   for (int number = 0; number < EMGML_CLASSES; number++) {
-    scores[number] = squared_distance(emgml_points[number], place, EMGML_COLUMNS);
+    scores[number] = emgml_squared_distance(emgml_points[number], place, EMGML_COLUMNS);
     if (scores[number] < scores[nearest]) nearest = number;
   }
   bool outside = scores[nearest] > EMGML_READ(emgml_squared_radii[nearest]);
