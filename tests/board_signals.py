@@ -1,5 +1,6 @@
 """Made-up recordings in ADC counts, with gestures short enough for a simulated chip to play them quickly."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -39,3 +40,18 @@ def trained(channels, rate, envelope, board="uno", labels=GRIPS):
 
 def each_gesture_once(channels, rate, envelope):
     return performance(channels, rate, envelope, 1, seed=1, hold_s=0.7, rest_s=0.7).samples
+
+
+def next_day(recording):
+    """The electrodes are put on again: each has moved most of the way to its neighbour's place."""
+    samples = recording.samples - (zero := np.median(recording.samples[:100]))
+    return replace(recording, samples=(zero + 0.2 * samples + 0.6 * np.roll(samples, 1, axis=1)).round())
+
+
+def gripping(rate, seconds, seed):
+    """Two channels of raw EMG, with a force that one gives and a turn that they give together."""
+    rng, time = np.random.default_rng(seed), np.arange(round(seconds * rate)) / rate
+    efforts = np.c_[np.sin(2.1 * time), np.sin(1.3 * time - 1)].clip(0)
+    counts = 512 + (3 + 100 * efforts) * rng.normal(size=efforts.shape)
+    targets = {"force": 40 * efforts[:, 0], "turn": 1000 + 90 * (efforts[:, 1] - efforts[:, 0])}
+    return emgml.Recording(counts.round().clip(0, 1023), rate, targets=targets)

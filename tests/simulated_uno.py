@@ -12,6 +12,7 @@ CORE = ARDUINO / "cores/arduino"
 CORE_FILES = ["main.cpp", "HardwareSerial.cpp", "HardwareSerial0.cpp", "Print.cpp", "abi.cpp"]
 CORE_FILES += ["wiring.c", "wiring_digital.c", "wiring_analog.c", "hooks.c"]
 TOOLS = ("gcc", "avr-gcc", str(CORE), "/usr/include/simavr/sim_avr.h")
+BLANK = b"\xff" * 1024
 STRICT = ("-Wall", "-Wextra", "-Werror")
 
 
@@ -34,9 +35,9 @@ def build_core(folder):
         avr_gcc("-c", CORE / name, "-std=gnu11" if name.endswith(".c") else "-std=gnu++11", cwd=folder, check=True)
 
 
-def build_sketch(path, core):
-    """The sketch and the C files beside it, as the Arduino IDE would build them. Returns the ELF file."""
-    folder, elf = path.parent, path.with_suffix(".elf")
+def build_sketch(path, core, library=None):
+    """The sketch and the C files beside it or in `library`, as the Arduino IDE builds them. Returns the ELF file."""
+    folder, elf = library or path.parent, path.with_suffix(".elf")
 
     def step(*arguments):
         if (built := avr_gcc(*arguments, cwd=folder)).returncode:
@@ -44,7 +45,7 @@ def build_sketch(path, core):
 
     if sources := sorted(folder.glob("*.c")):
         step("-std=gnu11", *STRICT, "-c", *sources)
-    step("-std=gnu++11", *STRICT, "-I", folder, "-x", "c++", "-c", path)
+    step("-std=gnu++11", *STRICT, "-I", folder, "-I", Path(__file__).parent / "export", "-x", "c++", "-c", path)
     step(*folder.glob("*.o"), *core.glob("*.o"), "-Wl,--gc-sections", "-lm", "-o", elf)
     return elf
 
@@ -54,29 +55,40 @@ class Played:
     """Times are in samples. `ram` includes the deepest stack, and `load` is the share of cycles not spent waiting."""
 
     lines: list[tuple[int, str]]
-    edges: list[tuple[int, int, int]]  # time, pin, level
+    edges: list[tuple[int, int, int, int]]  # time, pin, level, and microseconds since the pin's last edge
     wipers: list[int]
     conversions: int
     flash: int
     ram: int
     load: float
+    eeprom: bytes
+    writes: int
 
     @property
     def events(self):
         return [(at, line) for at, line in self.lines if line.startswith(("gesture ", "release "))]
 
+    def pulses(self, pin):
+        """(n, 2): the time at which each ended, and its width in microseconds."""
+        return np.array([(at, width) for at, own, level, width in self.edges if own == pin and not level])
+
     def total(self, word):
         return sum(int(line.split()[1]) for _, line in self.lines if line.startswith(f"{word} "))
 
 
-def play(elf, core, counts, rate, warm_ups=1):
-    """Put (n, channels) ADC counts on the pins in real time, once `warm_ups` conversions have passed."""
+def play(elf, core, counts, rate, warm_ups=1, eeprom=BLANK, cut=0, presses=()):
+    """Put (n, channels) ADC counts on the pins in real time, once `warm_ups` conversions have passed.
+
+    The button goes down and up at the samples in `presses`. The power goes at write number `cut` to the EEPROM.
+    """
+    (kept := elf.with_suffix(".eeprom")).write_bytes(eeprom)
     np.asarray(counts, "=u2").tofile(signal := elf.with_suffix(".counts"))
     symbols = subprocess.run(["avr-nm", "-S", elf], capture_output=True, text=True, check=True).stdout.splitlines()
     start, size = next((line.split()[:2] for line in symbols if "waitForSample" in line), ("0", "0"))
     sizes = subprocess.run(["avr-size", elf], capture_output=True, text=True, check=True).stdout
     text, data, bss = map(int, sizes.splitlines()[1].split()[:3])
     arguments = [elf, signal, counts.shape[1], rate, warm_ups, int(start, 16), int(size, 16), data + bss]
+    arguments += [kept, cut, *presses]
     ran = subprocess.run([core / "player", *map(str, arguments)], capture_output=True, check=True)
     rows = [row.split(" ", 2) for row in ran.stdout.decode().split("\n") if row]
     seen = json.loads(ran.stderr.splitlines()[-1])
@@ -88,6 +100,8 @@ def play(elf, core, counts, rate, warm_ups=1):
         text + data,
         data + bss + seen["stack"],
         seen["load"],
+        kept.read_bytes(),
+        seen["writes"],
     )
 
 

@@ -21,6 +21,7 @@ DEBIAN = {
     "jackd": "jackd2",
     "chromium": "chromium fonts-dejavu-core",
     "cppcheck": "cppcheck",
+    "arduino-builder": "arduino-builder",
 }
 OTHERS = {"torch": 'it is large, and comes with: .venv/bin/pip install -e ".[mlp]"'}
 

@@ -100,7 +100,8 @@ def sizes_that_fit(model: Model | Regressor, board: str, larger: str = LARGER) -
     limits, front_end = BOARDS[board], input_of(model).front_end
 
     def fits(channels: int, rate: float) -> bool:
-        signal = replace(signal_of(front_end_for(limits, replace(front_end, rate=rate))), channels=channels)
+        slower = front_end if rate == front_end.rate else replace(front_end, rate=rate, decimation=1)
+        signal = replace(signal_of(front_end_for(limits, slower)), channels=channels)
         return not _least_cost(model, signal, limits.steps_ms[-1] / 1000).on(limits, names_of(model)).excess(limits)
 
     if not limits.small or fits(len(model.channels), model.rate):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from exported_c import SANITIZED, compiled
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.ndimage import uniform_filter1d
@@ -14,13 +15,10 @@ from scipy.ndimage import uniform_filter1d
 import emgml
 from emgml import EmgmlError, EmgmlWarning, Span
 from emgml.export.c_text import c_float, c_string
-from emgml.model.constants import DEFAULTS
 from emgml.model.footprint import footprint
 from emgml.model.model import parts_of
 from emgml.sources.simulator import simulate
 
-STRICT = ["-O1", "-Wall", "-Wextra", "-Werror", "-pedantic", "-Wshadow", "-Wdouble-promotion"]
-SANITIZED = ["-std=c99", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 MAIN = r"""
 #include <stdio.h>
 #include <stdlib.h>
@@ -60,12 +58,8 @@ def build(tmp_path, need_tool):
     need_tool("g++")
 
     def build(model, compiler=("gcc", *SANITIZED)):
-        model.export(tmp_path / "hand")
         (tmp_path / "main.c").write_text(MAIN)
-        sources = [tmp_path / "main.c", *tmp_path.glob("hand/*.c")]
-        command = [*compiler, *STRICT, "-I", tmp_path / "hand", *sources, "-lm", "-o", tmp_path / "run"]
-        built = subprocess.run(command, capture_output=True, text=True)
-        assert built.returncode == 0, built.stderr
+        compiled(model, tmp_path, tmp_path / "main.c", compiler)
 
         def run(samples, *arguments):
             data = samples.astype(np.float32).tobytes()
@@ -191,7 +185,7 @@ def test_a_board_model_is_an_ordinary_one_that_does_not_learn(model, tmp_path):
     again = emgml.load(tmp_path / "hand.emgml").adapt(signal("raw", 2, 1))
     again.export(tmp_path / "hand")
     assert not parts_of(again).learns
-    assert "includes=emgml_model.h" in (tmp_path / "hand/library.properties").read_text()
+    assert "includes=emgml_hand_model.h" in (tmp_path / "hand/library.properties").read_text()
 
 
 def test_a_model_that_learns_is_exported_with_a_warning(tmp_path):
@@ -211,7 +205,7 @@ def test_a_model_that_is_too_much_for_an_uno_says_so(tmp_path):
     with pytest.warns(EmgmlWarning, match="does not fit"):
         model = emgml.train(simulate("wrist", repetitions=2, rate=1000), "lda", board="uno")
     assert footprint(model).load > 1
-    with pytest.raises(EmgmlError, match=r"of the cycles of an Uno.*board=.esp32."):
+    with pytest.raises(EmgmlError, match=r"4 channels at 1000 Hz are too much for an Uno.*board=.esp32."):
         model.export(tmp_path)
     assert not list(tmp_path.iterdir())
 
@@ -223,17 +217,3 @@ def test_export_replaces_only_its_own_files(model, tmp_path):
     with pytest.raises(EmgmlError, match="did not write it"):
         model.export(tmp_path)
     assert (tmp_path / "library.properties").read_text() == "mine"
-
-
-def test_from_calibration_to_a_library(run, tmp_path):
-    hand = tmp_path / "my hand.emgml"
-    calibrate = ("calibrate", "--source", "sim:arm", "--rate", 200, "--repetitions", 2, "--out", hand)
-    assert run(*calibrate)[0] == 0
-    status, _, errors = run("export", hand, "--out", tmp_path / "hand")
-    assert status == 2
-    assert f"emgml calibrate --source PORT --board uno --out '{hand}'" in errors.replace("\n", " ")
-    status, out, _ = run(*calibrate, "--board", "uno")
-    assert re.search(r"kB of flash and [\d.]+ kB of RAM", out) and "the full model would score" in out
-    assert "Board:" in run(*calibrate)[1]
-    assert run("export", hand, "--out", tmp_path / "hand", "--pace", "quick")[0] == 0
-    assert f"#define EMGML_LASTING_S {DEFAULTS.quick['lasting_s']}f" in (tmp_path / "hand/emgml_model.h").read_text()

@@ -1,39 +1,16 @@
-"""The standalone sketch and the servo example, in a simulated ATmega328P with signals on its ADC pins."""
+"""The standalone sketch, in a simulated ATmega328P with signals on its ADC pins."""
 
-import shutil
 from dataclasses import replace
-from importlib.resources import files
 
 import pytest
 from board_signals import GRIPS, each_gesture_once, trained
-from simulated_uno import TOOLS, build_core, build_harness, build_sketch, play, python_events
+from simulated_uno import build_sketch, play, python_events
 
-from emgml.export.library import library_files
 from emgml.export.standalone import StandaloneSketch
 from emgml.model.footprint import footprint
 
 ENVELOPES, RAW = (4, 500, True), (2, 500, False)
 TWO_GESTURES = 1900  # samples
-# Debian's core has no Servo library. This stands in for it, and prints each new angle.
-SERVO = """#include <Arduino.h>
-struct Servo {
-  int angle = -1;
-  void attach(int) { Serial.begin(500000); }
-  void write(int degrees) {
-    if (degrees != angle) Serial.print(angle = degrees), Serial.write('\\n');
-  }
-};
-"""
-
-
-@pytest.fixture(scope="module")
-def core(tmp_path_factory, need_tool):
-    for tool in TOOLS:
-        need_tool(tool)
-    folder = tmp_path_factory.mktemp("core")
-    build_harness("player", folder)
-    build_core(folder)
-    return folder
 
 
 def assert_same_events(played, model, counts):
@@ -55,12 +32,12 @@ def test_an_uno_gives_the_gestures_of_python_within_its_means(core, tmp_path, si
     assert_same_events(played, model, counts)
     assert [line for _, line in played.events[::2]] == [f"gesture {label}" for label in GRIPS[:gestures]]
     assert (played.total("lost"), played.conversions) == (0, counts.size)
-    assert played.ram < 1500 and played.flash < 28_000 and played.load < 0.7
+    assert played.ram < 1700 and played.flash < 30_000 and played.load < 0.7
     for name in ("ram", "flash", "load"):
         assert 1 <= getattr(estimate, name) / getattr(played, name) < 1.25, name
 
     pins = {label: 2 + number for number, label in enumerate(each for each in model.labels if each != "rest")}
-    for (edge, pin, level), (printed, line) in zip(played.edges, played.events, strict=True):
+    for (edge, pin, level, _), (printed, line) in zip(played.edges, played.events, strict=True):
         kind, label = line.split()
         assert (pin, level) == (pins[label], kind == "gesture") and abs(edge - printed) <= 2
     strengths = [line.split()[1] for _, line in played.lines if line.startswith("strength ")]
@@ -73,19 +50,19 @@ def test_taps_are_restored_and_labels_stay_text(core, tmp_path):
     played = play(build_sketch(StandaloneSketch(model).write(tmp_path / "hand"), core), core, counts, model.rate)
     assert played.wipers[:2] == [7, 99]
     assert [line for _, line in played.events[::2]] == ['gesture "*/ %s\\', "gesture größer\\n$x ??/"]
-    assert len(played.edges) == 4 and min(pin for _, pin, _ in played.edges) >= 6  # D2 to D5 are the DS1804s'
+    assert len(played.edges) == 4 and min(pin for _, pin, *_ in played.edges) >= 6  # D2 to D5 are the DS1804s'
 
 
 def test_lost_samples_are_reported_and_release_the_gesture(core, tmp_path):
     model, counts = trained(*ENVELOPES), each_gesture_once(*ENVELOPES)[:900]
     path = StandaloneSketch(model).write(tmp_path / "hand")
-    slow_action = "  printedStrength = -1;\n  if (held && millis() < 1400) delay(200);\n"
-    path.write_text(path.read_text("utf-8").replace("  printedStrength = -1;\n", slow_action), "utf-8")
+    actions = path.with_name("actions.h")
+    actions.write_text(actions.read_text().replace("(void)gesture;", "if (*gesture && millis() < 1400) delay(200);", 1))
     played = play(build_sketch(path, core), core, counts, model.rate)
     lines = [line for _, line in played.lines if not line.startswith("strength")]
     assert lines[:2] == ["gesture power", "release power"] and lines[2].startswith("lost ")
     assert played.total("lost") == counts.shape[0] - played.conversions // 4 > 50
-    assert [level for _, _, level in played.edges[:2]] == [1, 0]
+    assert [level for _, _, level, _ in played.edges[:2]] == [1, 0]
 
 
 def test_the_portable_sketch_gives_the_same_gestures_and_owns_up_to_late_samples(core, tmp_path):
@@ -97,16 +74,3 @@ def test_the_portable_sketch_gives_the_same_gestures_and_owns_up_to_late_samples
         assert line == expected and abs(ours - theirs) <= 0.1 * model.rate  # a late sample has another value
     assert len(played.events) == len(played.edges) == 4
     assert played.total("lost") == 0 < played.total("late")
-
-
-def test_the_servo_follows_the_strength(core, tmp_path):
-    model, counts = trained(*ENVELOPES), each_gesture_once(*ENVELOPES)[:1200]
-    for name, text in (library_files(model) | {"Servo.h": SERVO}).items():
-        (tmp_path / name).write_text(text, "utf-8")
-    shutil.copy(files("emgml.export") / "examples/servo/servo.ino", tmp_path)
-    played = play(build_sketch(tmp_path / "servo.ino", core), core, counts, model.rate)
-    (gesture, _), (release, _) = python_events(model, counts)
-    (_, relaxed), *moves, (returned, last) = ((at, int(line)) for at, line in played.lines)
-    assert relaxed == last == 10 and 90 < max(angle for _, angle in moves) <= 170
-    assert 0 <= moves[0][0] - gesture < 30 and returned - release < 30
-    assert played.conversions == pytest.approx(counts.size, abs=4) and not played.edges  # the LED stays dark

@@ -22,7 +22,9 @@ static int take_window(emgml_state *state, emgml_event *events) {
   float row[EMGML_COLUMNS];
   emgml_extract(state, row);
   if (state->cued == EMGML_NOTHING) return emgml_decide(state, row, events);
+#if EMGML_REFRESH_AXES
   emgml_gather(state, row);
+#endif
   return 0;
 }
 
