@@ -15,7 +15,7 @@ from emgml.model.model import Model, parts_of
 from emgml.model.regressor import Regressor, path_of
 from emgml.model.settings import EstimatorSettings
 from emgml.remedies import Command, Setting, remedy
-from emgml.training.for_boards import FEWER, LARGER, sizes_that_fit
+from emgml.training.for_boards import FEWER, LARGER, inputs_at, sizes_that_fit
 
 HEADER = "emgml_model.h"
 # Beyond these, single precision is too coarse for the filters, or too narrow for the cubes.
@@ -46,8 +46,8 @@ def board_of(model: Model | Regressor) -> str:
 def check_signal_fits(model: Model | Regressor, board: str, larger: str = LARGER) -> None:
     """Refuse a signal on which even the smallest model would be too much for the board."""
     if advice := sizes_that_fit(model, board, larger):
-        signal = f"{len(model.channels)} channels at {model.rate:g} Hz"
-        raise EmgmlError(f"This model does not fit, since {signal} are too much for {BOARDS[board].title}.", advice)
+        signal = inputs_at(len(model.channels), model.rate)
+        raise EmgmlError(f"No model of {signal} fits {BOARDS[board].title}.", advice)
 
 
 def check_exportable(model: Model | Regressor) -> None:

@@ -110,10 +110,14 @@ def sizes_that_fit(model: Model | Regressor, board: str, larger: str = LARGER) -
     for rate in (model.rate, *(each for each in USUAL_RATES if each < model.rate)):
         fitting = (count for count in range(min(len(model.channels), MOST_CHANNELS), 0, -1) if fits(count, rate))
         rates.setdefault(next(fitting, 0), rate)
-    sizes = [f"{count} channel{'s' * (count > 1)} at {rate:g} Hz" for count, rate in rates.items() if count]
+    sizes = [inputs_at(count, rate) for count, rate in rates.items() if count]
     kind = "gestures" if isinstance(model, Model) else "targets"
     smaller = f"It would fit {', or '.join(sizes)}. Record again with one of those" if sizes else f"Teach fewer {kind}"
     return smaller + remedy(", or {}.", larger)
+
+
+def inputs_at(channels: int, rate: float) -> str:
+    return f"{channels} channel{'s' * (channels > 1)} at {rate:g} Hz"
 
 
 def _least_cost(model: Model | Regressor, signal: Signal, step_s: float) -> Cost:

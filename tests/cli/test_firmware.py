@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from board_signals import performance, trained
+from board_signals import gripping, performance, trained
 
 import emgml
 
@@ -32,6 +32,10 @@ def test_the_sketch_is_named_after_its_folder_and_kept_unless_asked(run, tmp_pat
         (["--rate", 0], "--rate 20 or more"),
         (["--baud", 1200], "--baud 115200 or 500000"),
         (["--out", "my sketch"], "letters, digits and underscores"),
+        (["--out", "hand."], "cannot open a sketch named 'hand.'"),
+        (["--out", "Aux"], "Windows reserves"),
+        (["--out", "com1.old"], "Windows reserves"),
+        (["--out", "NUL.ino"], "Windows reserves"),
     ],
 )
 def test_what_cannot_work_is_refused(run, tmp_path, monkeypatch, arguments, message):
@@ -71,6 +75,34 @@ def test_a_model_gets_a_sketch_its_files_and_a_table_of_pins(with_model, tmp_pat
     (edited := tmp_path / "emgml_board/emgml_model.c").write_text("my changes")
     assert (with_model(model)[0], edited.read_text()) == (2, "my changes")
     assert f"D2 (GPIO18) {gestures[0]}" in with_model(model, "--overwrite", "--portable", "--bits", 12)[1]
+
+
+def test_the_makers_own_file_is_written_once_and_an_edited_sketch_is_kept(with_model, run, tmp_path):
+    folder = tmp_path / "emgml_board"
+    assert "join D12 to GND" in with_model(trained(4, 500, True))[1]
+    (folder / "actions.h").write_text(mine := (folder / "actions.h").read_text() + "// mine")
+    assert run("firmware", "--overwrite")[0] == with_model(trained(2, 500, False), "--overwrite")[0] == 0
+    assert (folder / "actions.h").read_text() == mine and not list(folder.glob("*old*"))
+
+    (folder / "emgml_board.ino").write_text(edited := "// mine\n" + (folder / "emgml_board.ino").read_text())
+    assert with_model(trained(4, 500, True), "--overwrite")[0] == 0
+    assert (folder / "emgml_board-old1.ino.txt").read_text() == edited
+
+    regressor = emgml.train_regressor(gripping(200, 20, 0), board="uno")
+    status, said = with_model(regressor, "--overwrite")
+    assert status == 2 and "has no function onValues" in said and (folder / "actions.h").read_text() == mine
+    (folder / "actions.h").unlink()
+    assert with_model(regressor, "--overwrite")[0] == 0 and not (folder / "emgml_decision.c").exists()
+
+
+def test_the_button_never_takes_a_gestures_pin(with_model):
+    said = with_model(replace(trained(4, 500, True), taps=(1, 2, 3, 4)))[1]
+    assert "D12 open" in said and "join A5 to GND" in said
+
+
+@pytest.mark.parametrize("name", ["auxiliary", "com10", "hand.v2"])
+def test_a_name_that_only_looks_reserved_is_taken(run, tmp_path, name):
+    assert run("firmware", "--out", tmp_path / name)[0] == 0
 
 
 def test_gestures_beyond_the_last_pin_are_named(with_model, monkeypatch):

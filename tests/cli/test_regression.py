@@ -34,10 +34,13 @@ def test_evaluate_cross_validates_without_a_model(run, tmp_path):
 
 def test_what_is_for_gestures_is_refused(run, tmp_path):
     taught, model = saved(tmp_path / "a.csv", moving(10)), tmp_path / "m.emgml"
-    status, _, said = run("train", taught, "--rate", 200, "--target", "force", "--board", "uno", "--out", model)
-    assert status == 2 and "--board is for gestures" in said and not model.exists()
-    regressor().save(model)
-    assert "is a regressor" in run("export", model, "--out", tmp_path / "c")[2]
+    status, _, said = run("train", taught, "--rate", 200, "--target", "force", "--pace", "quick", "--out", model)
+    assert status == 2 and "--pace is for gestures" in said and not model.exists()
+    assert (
+        "an Uno's cycles"
+        in run("train", taught, "--rate", 200, "--target", "force", "--board", "uno", "--out", model)[1]
+    )
+    assert "is a regressor" in run("bands", model)[2]
     assert "not a regressor" in run("evaluate", "demo", taught, "--target", "force")[2]
     assert isinstance(emgml.load(model), emgml.Regressor)
 

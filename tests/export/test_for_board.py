@@ -56,7 +56,7 @@ def test_a_regressor_is_trained_again_from_its_axes(run, tmp_path):
 
 def test_the_demo_exports_for_an_esp32_and_is_told_what_an_uno_would_fit(run, tmp_path):
     status, _, errors = run("export", "demo", "--out", tmp_path / "hand", "--board", "uno")
-    assert status == 2 and "5 channels at 1000 Hz are too much for an Uno. It would fit 1 channel at" in flat(errors)
+    assert status == 2 and "No model of 5 channels at 1000 Hz fits an Uno. It would fit 1 channel at" in flat(errors)
     assert run("export", "demo", "--out", tmp_path / "hand", "--board", "esp32")[0] == 0
     assert emgml.load(tmp_path / "hand/demo-esp32.emgml").labels == emgml.load("demo").labels
 

@@ -154,6 +154,25 @@ def test_the_portable_sketch_refuses_to_state_bits_that_the_adc_lacks(harness):
         harness(Sketch(1, 1000, portable=True, bits=12))
 
 
+@pytest.mark.parametrize(("channels", "fits"), [(3, True), (4, False)])
+def test_a_pico_is_refused_its_fourth_input(folder, tmp_path, channels, fits):
+    path = Sketch(channels, 500, portable=True).write(tmp_path / "pico")
+    built = avr_gcc("-std=gnu++11", "-DARDUINO_RASPBERRY_PI_PICO", "-x", "c++", "-c", path, cwd=tmp_path)
+    assert (built.returncode == 0, "its A3 measures the supply" in built.stderr) == (fits, not fits)
+
+
+@pytest.mark.parametrize("single_core", [0, 1])
+def test_a_single_core_esp32_gets_no_chance_to_sleep(harness, folder, tmp_path, single_core):
+    """Its main() is acted out on the Uno, with the sleep every 0.1 s."""
+    path = Sketch(1, 1000, portable=True).write(tmp_path / "sleepy")
+    sleeping = "void loop() { static uint32_t at; if (millis() - at > 100) at = millis(), delay(5); own(); }"
+    own = path.read_text().replace("void loop()", "void own()")
+    path.write_text(f"#define CONFIG_FREERTOS_UNICORE {single_core}\n{own}{sleeping}\n")
+    command = [folder / "harness", build_sketch(path, folder), "0.3", "50", "fast"]
+    (parser := PacketParser()).feed(subprocess.run(command, input=b"", capture_output=True, check=True).stdout)
+    assert bool(parser.lost) != single_core
+
+
 @contextmanager
 def port_of(command):
     tty = pytest.importorskip("tty")

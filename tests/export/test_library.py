@@ -205,7 +205,7 @@ def test_a_model_that_is_too_much_for_an_uno_says_so(tmp_path):
     with pytest.warns(EmgmlWarning, match="does not fit"):
         model = emgml.train(simulate("wrist", repetitions=2, rate=1000), "lda", board="uno")
     assert footprint(model).load > 1
-    with pytest.raises(EmgmlError, match=r"4 channels at 1000 Hz are too much for an Uno.*board=.esp32."):
+    with pytest.raises(EmgmlError, match=r"No model of 4 channels at 1000 Hz fits an Uno.*board=.esp32."):
         model.export(tmp_path)
     assert not list(tmp_path.iterdir())
 

@@ -100,16 +100,15 @@ def test_the_arduino_builder_links_each_example_with_its_own_library(tmp_path, n
         trained(4, 200, True, labels=labels).export(tmp_path / "libraries" / name)
     (servo := tmp_path / "libraries/Servo").mkdir()
     (servo / "Servo.h").write_text((Path(__file__).parent / "Servo.h").read_text())
-    (built := tmp_path / "built").mkdir()
     folders = ["-hardware", ARDUINO.parents[1], "-hardware", "/usr/share/arduino-builder", "-tools", "/usr/bin"]
     settings = ["-fqbn", "arduino:avr:uno", "-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"]
-    places = ["-libraries", tmp_path / "libraries", "-build-path", built]
-    sketch = tmp_path / "libraries/hand/examples/servo/servo.ino"
-    ran = subprocess.run(
-        [need_tool("arduino-builder"), *folders, *settings, *places, sketch], capture_output=True, text=True
-    )
-    assert ran.returncode == 0, ran.stdout + ran.stderr
-    assert [each.name for each in (built / "libraries").glob("hand*")] == ["hand"]
+    standalone = StandaloneSketch(trained(4, 200, True)).write(tmp_path / "standalone")
+    for sketch, used in ((tmp_path / "libraries/hand/examples/servo/servo.ino", ["hand"]), (standalone, [])):
+        (built := tmp_path / f"built-{sketch.stem}").mkdir()
+        command = [need_tool("arduino-builder"), *folders, *settings, "-libraries", tmp_path / "libraries"]
+        ran = subprocess.run([*command, "-build-path", built, sketch], capture_output=True, text=True)
+        assert ran.returncode == 0, ran.stdout + ran.stderr
+        assert [each.name for each in built.glob("libraries/hand*")] == used
 
 
 def test_the_example_of_a_model_that_an_uno_cannot_run_does_not_build_and_says_why(core, tmp_path):

@@ -1,10 +1,11 @@
 """The standalone sketch, in a simulated ATmega328P with signals on its ADC pins."""
 
+import subprocess
 from dataclasses import replace
 
 import pytest
 from board_signals import GRIPS, each_gesture_once, trained
-from simulated_uno import build_sketch, play, python_events
+from simulated_uno import STRICT, build_sketch, play, python_events
 
 from emgml.export.standalone import StandaloneSketch
 from emgml.model.footprint import footprint
@@ -74,3 +75,25 @@ def test_the_portable_sketch_gives_the_same_gestures_and_owns_up_to_late_samples
         assert line == expected and abs(ours - theirs) <= 0.1 * model.rate  # a late sample has another value
     assert len(played.events) == len(played.edges) == 4
     assert played.total("lost") == 0 < played.total("late")
+
+
+def test_the_portable_sketch_compiles_against_the_declarations_of_an_esp32(tmp_path, need_tool):
+    """No ESP32 toolchain is at hand, so this checks only the syntax of its branches."""
+    path = StandaloneSketch(trained(*ENVELOPES), portable=True, bits=12).write(tmp_path / "hand")
+    (tmp_path / "EEPROM.h").write_text(
+        "extern struct Eeprom { bool begin(int), commit(); uint8_t read(int); void write(int, uint8_t); } EEPROM;"
+    )
+    (tmp_path / "Arduino.h").write_text("""
+        #include <stddef.h>
+        #include <stdint.h>
+        enum { LOW, HIGH, OUTPUT, INPUT_PULLUP };
+        class __FlashStringHelper;
+        #define F(text) ((const __FlashStringHelper *)text)
+        extern struct Port { void begin(long), write(int), print(uint32_t), print(const void *); } Serial;
+        unsigned long millis(), micros();
+        int analogRead(int), digitalRead(int);
+        void pinMode(int, int), digitalWrite(int, int), analogReadResolution(int);
+    """)
+    board = ["-DARDUINO_ARCH_ESP32", "-DCONFIG_IDF_TARGET_ESP32", "-I", tmp_path]
+    built = subprocess.run([need_tool("g++"), "-fsyntax-only", *STRICT, *board, "-x", "c++", path], capture_output=True)
+    assert built.returncode == 0, built.stderr.decode()

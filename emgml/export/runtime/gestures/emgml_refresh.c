@@ -26,7 +26,9 @@ void emgml_seal(emgml_memory *memory) {
   for (int at = 0; at < 4; at++, checksum >>= 8) memory->checksum[at] = (uint8_t)checksum;
 }
 
-void emgml_save(const emgml_state *state, unsigned char *memory) { copy(memory, (const unsigned char *)&state->memory); }
+void emgml_save(const emgml_state *state, unsigned char *memory) {
+  copy(memory, (const unsigned char *)&state->memory);
+}
 
 bool emgml_restore(emgml_state *state, const unsigned char *memory) {
   if (checksum_of(memory, EMGML_MEMORY_BYTES)) return false; /* with its own checksum, a sound memory gives 0 */

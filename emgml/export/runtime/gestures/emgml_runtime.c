@@ -49,4 +49,4 @@ int emgml_interrupt(emgml_state *state, emgml_event *events) {
 
 int emgml_held(const emgml_state *state) { return state->cued == EMGML_NOTHING ? state->decision.held : EMGML_NOTHING; }
 
-float emgml_strength(const emgml_state *state) { return state->cued == EMGML_NOTHING ? state->decision.strength : 0.0f; }
+float emgml_strength(const emgml_state *state) { return emgml_held(state) < 0 ? 0.0f : state->decision.strength; }
