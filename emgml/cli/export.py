@@ -33,6 +33,7 @@ def export(
     from emgml.model.footprint import smallest_board
     from emgml.model.loading import load
     from emgml.model.model import Model, with_pace
+    from emgml.training.for_boards import sizes_that_fit
 
     model = load(model_path)
     if isinstance(model, Model):
@@ -45,9 +46,10 @@ def export(
     if cause := obstacle_to(model, target):
         retrain = retraining(model, target, routine_beside(model_path))
         if retrain and not board:
+            boards = [name for name in BOARDS if not sizes_that_fit(model, name)]
             raise EmgmlError(
                 f"This model cannot be exported as it is. {cause}.",
-                f"Pass --board {' or --board '.join(BOARDS)}, to train one that fits from the same recordings.",
+                f"Pass --board {' or --board '.join(boards)}, to train one that fits from the same recordings.",
             )
         with progress("Training"):
             chosen = model_for_board(model, target, retrain)
@@ -56,7 +58,7 @@ def export(
         model_path = out / f"{model_path.stem}-{board}.emgml"
         back_up(model_path)
         chosen.save(model_path)
-        say(f"{cause}, so a model was trained for the board from the same recordings. It is {model_path}.")
+        say(f"The model did not suit the board, so one was trained from the same recordings. It is {model_path}.")
         print_beside_full(chosen, model)
     at_pace = f", at the {chosen.pace} pace" if isinstance(chosen, Model) else ""
     say(f"Wrote {out}: {len(chosen.channels)} channels at {chosen.rate:g} Hz{at_pace}.")

@@ -46,6 +46,10 @@ static void start_phase(emgml_gathering *gathering, int phase) {
 }
 
 static void start_cue(emgml_gathering *gathering, int label) {
+  /* People do not always relax between gestures, so the quietest rest counts. */
+  if (!(gathering->quietest > 0.0f) || gathering->rest_level < gathering->quietest) {
+    gathering->quietest = gathering->rest_level;
+  }
   gathering->windows = 0;
   gathering->loudest = 0.0f;
   start_phase(gathering, label == EMGML_REST ? gathering->rests : 0);
@@ -62,7 +66,7 @@ static bool shows_cue(emgml_state *state) {
     gathering->lingering--;
     return false;
   }
-  float rest = gathering->rest_level > 0.0f ? gathering->rest_level : state->gate.floor;
+  float rest = gathering->quietest > 0.0f ? gathering->quietest : state->gate.floor;
   return state->gate.level > EMGML_READ(emgml_cues[state->cued].clear) * rest;
 }
 
@@ -81,9 +85,10 @@ void emgml_gather(emgml_state *state, const float *row) {
     /* The later phases too, in case the cue ends before they come. */
     for (int at = gathering->phase; at < EMGML_PHASES; at++) gathering->memory.prototypes[label][at][axis] = mean;
   }
-  if (++gathering->windows >= (int)EMGML_READ(emgml_cues[label].windows)) gathering->shown[label] = true;
+  bool enough = ++gathering->windows >= (int)EMGML_READ(emgml_cues[label].windows);
+  if (enough) gathering->shown[label] = true;
   if (label == EMGML_REST) {
-    gathering->rest_level = emgml_max(level, EMGML_FLOOR_LOWEST);
+    if (enough) gathering->rest_level = emgml_max(level, EMGML_FLOOR_LOWEST);
     gathering->rests = (gathering->phase + 1) % EMGML_PHASES;
     return;
   }

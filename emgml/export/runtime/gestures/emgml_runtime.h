@@ -78,7 +78,7 @@ typedef struct {
   bool shown[EMGML_CLASSES], interrupted, failing;
   int rests, lingering, phase, windows, in_phase;
   int32_t sums[EMGML_REFRESH_AXES];
-  float level_sum, loudest, rest_level;
+  float level_sum, loudest, rest_level, quietest;
 } emgml_gathering;
 #endif
 
