@@ -19,13 +19,14 @@ class BoardClass:
     ram: int
     whole_flash: int
     whole_ram: int
+    eeprom: int
     steps_ms: tuple[float, ...]
     small: bool = False
 
 
 BOARDS = {
-    "uno": BoardClass("an Uno", 28_000, 1_500, 30_000, 1_850, (50, 100), small=True),
-    "esp32": BoardClass("an ESP32", 1_000_000, 64_000, 1_200_000, 96_000, (25, 50)),
+    "uno": BoardClass("an Uno", 28_000, 1_500, 30_000, 1_850, 1024, (50, 100), small=True),
+    "esp32": BoardClass("an ESP32", 1_000_000, 64_000, 1_200_000, 96_000, 4096, (25, 50)),
 }
 MOST_LOAD = 0.7
 SMALL_HIDDEN_UNITS = 12

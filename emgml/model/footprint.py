@@ -21,7 +21,7 @@ from emgml.runtime.patterns import NO_FLOOR
 # A resonator never holds this share of the power, so such a limit switches the check for hum off.
 NO_HUM_SHARE = 2.0
 PHASES = 5  # as in emgml_runtime.h
-REFRESH_CODE, REFRESH_RAM = 5500, 50
+REFRESH_CODE, REFRESH_RAM = 5500, 46
 FEWEST_REFRESH_AXES = 3
 
 
@@ -69,8 +69,15 @@ def refresh_axes(model: Model | Regressor) -> int:
     board, classes = smallest_board(model), len(model.labels)
     most = min(max(FEWEST_AXES, classes) * (1 if board.small else 2), parts_of(model).pipeline.extractor.column_count())
     room = replace(board, flash=board.whole_flash, ram=board.whole_ram)
-    tried = range(most, min(most, FEWEST_REFRESH_AXES) - 1, -1)
-    return next((axes for axes in tried if not _with_refresh(model, axes).excess(room)), 0)
+    for axes in range(most, min(most, FEWEST_REFRESH_AXES) - 1, -1):
+        if 2 * _memory_bytes(classes, axes) < board.eeprom and not _with_refresh(model, axes).excess(room):
+            return axes
+    return 0
+
+
+def _memory_bytes(classes: int, axes: int) -> int:
+    """EMGML_MEMORY_BYTES. The EEPROM holds two, and so does the RAM: the one in use, and the one being gathered."""
+    return classes * (PHASES * axes + 1) + 5
 
 
 def _with_refresh(model: Model | Regressor, axes: int) -> Footprint:
@@ -79,7 +86,7 @@ def _with_refresh(model: Model | Regressor, axes: int) -> Footprint:
     if not axes or isinstance(model, Regressor):
         return bare
     tables = axes * (4 * parts_of(model).pipeline.extractor.column_count() + LANDMARKS_A_CLASS * len(names))
-    memory = 2 * len(names) * (PHASES * axes + 2) + 4 * axes  # the refresh in use, and the one being gathered
+    memory = 2 * _memory_bytes(len(names), axes) + len(names) + 4 * axes
     return replace(bare, flash=bare.flash + REFRESH_CODE + tables, ram=bare.ram + REFRESH_RAM + memory)
 
 

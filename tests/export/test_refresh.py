@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 
 import emgml
 from emgml import EmgmlWarning, Span
+from emgml.model.boards import BOARDS
+from emgml.model.footprint import refresh_axes
 
 SIGNAL = (4, 200, True)
 TEACHING, USE = (next_day(performance(*SIGNAL, count, seed, 2.5, 2.5)) for count, seed in ((1, 5), (2, 6)))
@@ -167,6 +169,11 @@ def test_other_models_refresh_too(tmp_path, need_tool, classifier, rest):
             board.push(TEACHING.samples[span.start : span.stop])
         assert board.refresh() == REFRESHED
         assert gestures(board) == list(GRIPS * 2)
+
+
+def test_many_gestures_get_fewer_axes_so_that_two_refreshes_fit_the_eeprom(monkeypatch):
+    monkeypatch.setitem(BOARDS, "uno", replace(BOARDS["uno"], eeprom=300))
+    assert refresh_axes(trained(*SIGNAL)) == 4  # 1 + 2 (6 (5 x 4 + 1) + 5) = 263 bytes, and 5 axes would take 323
 
 
 def test_a_model_with_no_room_for_a_refresh_says_so_and_still_runs(tmp_path, need_tool, monkeypatch):
