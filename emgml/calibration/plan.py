@@ -1,9 +1,10 @@
 """What a calibration is to record."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from emgml.errors import EmgmlError
+from emgml.formats.cells import is_among
 from emgml.recording import MAX_CLASSES, REST
 from emgml.remedies import remedy
 
@@ -57,6 +58,9 @@ class Plan:
     `short` names those of the gestures that are not held. The rounds go through `postures` in turn. `chores` asks for
     everyday movement, as rest. A plan has `axes` or gestures, never both. A `quick` one was last recorded in quick
     rounds.
+
+    `dropped` has the movement and the posture of each repetition that is not to be asked for again. A refresh takes a
+    movement past its `repetitions`, and `owed` has the number that a redo must then bring it back to.
     """
 
     gestures: tuple[str, ...] = ()
@@ -66,6 +70,8 @@ class Plan:
     chores: bool = False
     axes: tuple[Axis, ...] = ()
     quick: bool = False
+    dropped: tuple[tuple[str, str], ...] = ()
+    owed: dict[str, int] = field(default_factory=dict)
 
     @property
     def movements(self) -> tuple[str, ...]:
@@ -122,6 +128,8 @@ class Lesson:
         if self.axes and not plan.axes:  # following a bar takes longer than a gesture does
             plan = replace(plan, repetitions=AXIS_REPETITIONS, postures=(USUAL_POSTURE,))
         names = _distinct([*plan.gestures, *self.gestures, *self.short])
+        _refuse_alike([REST, *names.values()], plan.gestures)
+        recorded = [*recorded, *(name for name, _ in plan.dropped)]
         repetitions = plan.repetitions if self.repetitions is None else self.repetitions
         if self.repetitions is None and (self.quick or plan.quick):
             fewest = min(map(recorded.count, names.values()), default=0)
@@ -134,6 +142,8 @@ class Lesson:
             plan.chores if self.chores is None else self.chores,
             _distinct_axes([*plan.axes, *self.axes]),
             self.quick,
+            plan.dropped,
+            plan.owed if repetitions >= plan.repetitions else {},
         )
 
 
@@ -148,6 +158,16 @@ def cannot_mix(holder: object, has_axes: bool) -> EmgmlError:
         f"{holder} holds {held}, which cannot be mixed with {asked}.",
         remedy("Give {out} another name, or {pass restart}, which keeps the old files."),
     )
+
+
+def _refuse_alike(names: Sequence[str], earlier: Sequence[str]) -> None:
+    """Training would merge a new name with one that differs only in its spacing or a closing stop."""
+    for at, name in enumerate(names):
+        alike = [each for each in names[:at] if is_among(name, [each])]
+        if alike and name not in earlier and name.casefold() != REST:
+            raise EmgmlError(
+                f"{name!r} would be read as {alike[0]!r}, and the two would become one. Give it another name."
+            )
 
 
 def _distinct_axes(axes: Sequence[Axis]) -> tuple[Axis, ...]:

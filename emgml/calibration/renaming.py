@@ -1,4 +1,4 @@
-"""Give a gesture another name, in a model and in the calibration that made it."""
+"""Give a gesture another name, or remove it, in a model and in the calibration that made it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,8 +33,15 @@ def renamed_model(model: Model, old: str, new: str) -> Model:
     return replace(model, labels=labels, evaluation=model.evaluation and replace(model.evaluation, labels=labels))
 
 
-def renamed_plan(plan: Plan, old: str, new: str) -> Plan:
-    return replace(plan, gestures=_swapped(plan.gestures, old, new), short=_swapped(plan.short, old, new))
+def renamed_plan(plan: Plan, old: str, new: str | None) -> Plan:
+    """With no `new` name, the gesture is removed."""
+    return replace(
+        plan,
+        gestures=_swapped(plan.gestures, old, new),
+        short=_swapped(plan.short, old, new),
+        dropped=tuple((name, posture) for each, posture in plan.dropped for name in _swapped([each], old, new)),
+        owed={name: count for each, count in plan.owed.items() for name in _swapped([each], old, new)},
+    )
 
 
 def renamed_take(take: Take, old: str, new: str) -> Take:
@@ -44,5 +51,5 @@ def renamed_take(take: Take, old: str, new: str) -> Take:
     return replace(take, gesture=new, recording=replace(take.recording, spans=spans))
 
 
-def _swapped(names: Sequence[str], old: str, new: str) -> tuple[str, ...]:
-    return tuple(new if name == old else name for name in names)
+def _swapped(names: Sequence[str], old: str, new: str | None) -> tuple[str, ...]:
+    return tuple(filter(None, (new if name == old else name for name in names)))

@@ -45,8 +45,6 @@ class Routine(Cued):
         self.board = board
         self.day = new_day or max((take.day for take in takes), default=1)
         self._counted_from = new_day or 1
-        self._dropped: Counter[tuple[str, str]] = Counter()
-        self._owed: dict[str, int] = {}  # a refresh takes a gesture past the plan, and a redo must bring it back there
         super().__init__()
 
     @property
@@ -80,22 +78,18 @@ class Routine(Cued):
 
     def discard(self, take: Take, redo: bool) -> None:
         """Remove a take. Without `redo`, it is not asked for again."""
-        if redo:
-            self._owed[take.gesture] = max(self._counts()[take.gesture], self._planned()[take.gesture])
+        plan, count = self.plan, self._counts()[take.gesture]
+        if not redo:
+            self.plan = replace(plan, dropped=(*plan.dropped, (take.gesture, take.posture)))
+        elif count > self._planned()[take.gesture]:
+            self.plan = replace(plan, owed=plan.owed | {take.gesture: count})
         self.takes.remove(take)
-        self._dropped[take.gesture, take.posture] += not redo
 
     def add_round(self) -> None:
         """Plan one more of each movement than was planned, or than any has by now."""
         counts = self._counts()
         most = max([*self._planned().values(), *(counts[name] for name in self.plan.movements)], default=0)
         self.plan = replace(self.plan, repetitions=most + 1)
-
-    def rename(self, old: str, new: str, plan: Plan, takes: Sequence[Take]) -> None:
-        """Go on with a plan and takes in which a gesture has a new name. What was dropped stays dropped."""
-        self.plan, self.takes = plan, list(takes)
-        self._dropped = Counter({(new if name == old else name, at): n for (name, at), n in self._dropped.items()})
-        self._owed = {new if name == old else name: count for name, count in self._owed.items()}
 
     def _run(self) -> Script:
         self._given_up: set[tuple[str, str]] = set()
@@ -214,7 +208,7 @@ class Routine(Cued):
         return sorted(filter(self._postures_left, self._planned() - counts), key=counts.__getitem__)
 
     def _planned(self) -> Counter[str]:
-        return Counter({name: max(self.plan.repetitions, self._owed.get(name, 0)) for name in self.plan.movements})
+        return Counter({name: max(self.plan.repetitions, self.plan.owed.get(name, 0)) for name in self.plan.movements})
 
     def _move_for(self, gesture: str) -> Generator[Step, Recording, str]:
         """Move into the posture that has fewest of this gesture."""
@@ -280,7 +274,7 @@ class Routine(Cued):
 
     def _tally(self) -> Counter[tuple[str, str]]:
         """Repetitions by gesture and posture."""
-        return Counter((take.gesture, take.posture) for take in self._counted()) + self._dropped
+        return Counter((take.gesture, take.posture) for take in self._counted()) + Counter(self.plan.dropped)
 
     def _counts(self) -> Counter[str]:
         return Counter(gesture for gesture, _ in self._tally().elements())

@@ -9,7 +9,7 @@ from emgml.calibration.renaming import renamed_model, renamed_plan, renamed_take
 from emgml.calibration.routine import Routine
 from emgml.calibration.steps import Step
 from emgml.calibration.store import MemoryStore
-from emgml.errors import EmgmlError
+from emgml.errors import EmgmlError, unknown_name
 from emgml.model.model import Model, parts_of
 from emgml.model.regressor import Regressor
 from emgml.recording import REST, Recording, of_kinds
@@ -29,7 +29,8 @@ class Session:
         self.teaching = routine_for(self.store.plan, self.board, self.store.takes)
         self.teaching.paused = True
         self.refreshing: Routine | None = None
-        self.trained_on: tuple[int, ...] = ()  # the numbers of the takes that the model has learnt from
+        # The numbers of the takes that the model has learnt from. 0 stands for others, from an earlier run.
+        self.trained_on = (0,) if self.store.outdated else self.take_numbers
         self.reaction_s = 0.0  # how late the muscles followed the bar, once axes are trained
 
     @property
@@ -48,6 +49,11 @@ class Session:
     @property
     def take_numbers(self) -> tuple[int, ...]:
         return tuple(take.number for take in self.teaching.takes)
+
+    @property
+    def is_trained(self) -> bool:
+        """Whether the model has learnt from these takes, and from no others."""
+        return self.trained_on == self.take_numbers
 
     def plan_for(self, lesson: Lesson) -> Plan:
         """The plan that `teach` would follow. A lesson that does not fit what is recorded is refused."""
@@ -84,6 +90,18 @@ class Session:
         if not self.teaching.running:
             self.begin()
 
+    def remove(self, gesture: str) -> None:
+        """Remove a gesture from the plan, and its takes from every day. A model has it until it is trained again."""
+        self._refuse_while_refreshing()
+        routine = self.teaching
+        if gesture not in routine.plan.gestures:
+            raise unknown_name("gesture", gesture, routine.plan.gestures)
+        if len(routine.plan.gestures) == 1:
+            raise EmgmlError(f"{gesture!r} is the only gesture.", remedy("Teach another first, or {pass restart}."))
+        plan, takes = renamed_plan(routine.plan, gesture, None), [t for t in routine.takes if t.gesture != gesture]
+        self.store.save(plan, takes, self.store.taps)
+        routine.plan, routine.takes, routine.paused = plan, takes, True
+
     def refresh(self, model: Model, chores: bool = False) -> str:
         """Ask for one repetition of each of the model's gestures, as a new day. Nothing changes until `adapt`.
 
@@ -94,6 +112,8 @@ class Session:
             raise EmgmlError("Cues record only the EMG.", remedy("Record the motion too, and {run emgml adapt}."))
         if takes:
             model.check(takes[0].recording.rate, len(takes[0].recording.channels), takes[0].recording.name)
+        if self.store.outdated and (gone := [each for each in model.labels if each not in (REST, *plan.gestures)]):
+            raise EmgmlError(f"The model still has {gone[0]!r}, which has been removed. Train it again first.")
         plan = Plan(tuple(label for label in model.labels if label != REST), 1, plan.short, plan.postures[:1], chores)
         self.cancel()
         kept = self.store.set_aside_unfinished()
@@ -148,10 +168,14 @@ class Session:
             refreshed, teaching.plan = replace(refreshed, taps=self.board.wanted_taps), refresh.plan
         store.ring = parts_of(refreshed).settings.ring
         store.save(teaching.plan, refresh.takes, store.taps or self.board.wanted_taps)
-        store.save_model(refreshed)
+        self.trained_on += tuple(take.number for take in refresh.takes if take not in teaching.takes)
         teaching.takes, teaching.day = refresh.takes, refresh.day
-        self.trained_on = self.take_numbers
+        self.save(refreshed)
         return refreshed
+
+    def save(self, model: Model | Regressor) -> None:
+        """Keep the latest model beside the takes, with whether it has learnt from them as they now are."""
+        self.store.save_model(model, outdated=not self.is_trained)
 
     def rename(self, old: str, new: str) -> None:
         """Rename a gesture in the plan, in every day's takes, and in the saved model if there is one."""
@@ -160,12 +184,15 @@ class Session:
         if takes:
             saved = self.store.saved_model()
             self.store.rewrite(plan, takes, saved and renamed_model(saved, old, new))
-        self.teaching.rename(old, new, plan, takes)
+        self.teaching.plan, self.teaching.takes = plan, takes
 
-    def _discard(self, number: int, redo: bool) -> None:
-        routine = self.teaching
+    def _refuse_while_refreshing(self) -> None:
         if self.refreshing:
             raise EmgmlError("A refresh is under way. Finish it or cancel it first.")
+
+    def _discard(self, number: int, redo: bool) -> None:
+        self._refuse_while_refreshing()
+        routine = self.teaching
         take = next((each for each in routine.takes if each.number == number and each.gesture != REST), None)
         if take is None:
             raise EmgmlError("That repetition is already gone.")

@@ -16,10 +16,12 @@ from emgml.formats.text.recording_csv import RecordingWriter
 from emgml.formats.writing import drafts, old_names, stamp, write_texts
 from emgml.model.loading import load_model
 from emgml.model.model import Model
+from emgml.model.regressor import Regressor
 from emgml.recording import REST, Layout
 from emgml.remedies import remedy
 
-# Version 1 had one day, and no short gestures, postures, chores or axes.
+# Version 1 had one day, and no short gestures, postures, chores or axes. A key that a reader can do without, such as
+# "quick", "dropped", "owed" or "outdated", needs no new version.
 VERSION = 2
 
 
@@ -35,12 +37,13 @@ class MemoryStore:
         self.ring = False  # as of the last refresh: without it, a lost model could not be rebuilt from turned days
         self.takes: list[Take] = []
         self.next_day = 2
+        self.outdated = False  # whether the takes have changed since the saved model learnt from them
 
     def save(self, plan: Plan, takes: Sequence[Take], taps: tuple[int, ...] | None) -> None:
         """Keep whatever has changed."""
         if not takes or (list(takes), plan) == (self.takes, self.plan):
             return
-        self.plan, self.taps = plan, taps
+        self.plan, self.taps, self.outdated = plan, taps, self.outdated or list(takes) != self.takes
         self.layout = self.layout if self.takes else takes[0].recording.origin.layout
         self._write(plan, takes)
         self.takes, self.next_day = list(takes), max(self.next_day, *(take.day + 1 for take in takes))
@@ -48,13 +51,17 @@ class MemoryStore:
     def rewrite(self, plan: Plan, takes: Sequence[Take], model: Model | None) -> None:
         self.plan, self.takes = plan, list(takes)
 
+    def is_unchanged(self) -> bool:
+        """Whether its recordings are as this store last saw them."""
+        return True
+
     def write_day(self, takes: Sequence[Take], day: int) -> None: ...
 
     def set_aside_unfinished(self) -> Path | None: ...
 
     def saved_model(self) -> Model | None: ...
 
-    def save_model(self, model: Model) -> None: ...
+    def save_model(self, model: Model | Regressor, outdated: bool) -> None: ...
 
     def _write(self, plan: Plan, takes: Sequence[Take]) -> None: ...
 
@@ -128,8 +135,14 @@ class Store(MemoryStore):
     def saved_model(self) -> Model | None:
         return load_model(self._model_path) if self._model_path.exists() else None
 
-    def save_model(self, model: Model) -> None:
+    def save_model(self, model: Model | Regressor, outdated: bool) -> None:
         model.save(self._model_path)
+        if outdated != self.outdated and self.is_unchanged():
+            self.outdated = outdated
+            self._write(self.plan, self.takes)
+
+    def is_unchanged(self) -> bool:
+        return all(stamp(path) == self._stamps.get(path) for path in (self.recording_path, *self._stamps))
 
     def _write(self, plan: Plan, takes: Sequence[Take]) -> None:
         with self._alone():
@@ -189,19 +202,21 @@ class Store(MemoryStore):
             saved |= {"short": (), "postures": Plan.postures, "chores": False, "ring": False, "days": {}}
         gestures, short, postures = (tuple(map(str, saved[key])) for key in ("gestures", "short", "postures"))
         axes = tuple(Axis(str(each["name"]), tuple(map(str, each["movements"]))) for each in saved.get("axes", ()))
-        quick = bool(saved.get("quick"))  # a reader that ignores this goes on with the full routine
-        self.plan = Plan(gestures, int(saved["repetitions"]), short, postures, bool(saved["chores"]), axes, quick)
+        dropped = tuple((str(name), str(posture)) for name, posture in saved.get("dropped", ()))
+        owed = {name: int(count) for name, count in dict(saved.get("owed", {})).items()}
+        chores, quick = bool(saved["chores"]), bool(saved.get("quick"))
+        self.plan = Plan(gestures, int(saved["repetitions"]), short, postures, chores, axes, quick, dropped, owed)
         self._paths = [checked_path(path) for path in saved["paths"]] if axes else []
         self.taps = saved["taps"] and tuple(map(int, saved["taps"]))
         self.layout = saved["columns"] and Layout(tuple(map(int, saved["columns"])), int(saved["width"]))
-        self.ring = bool(saved["ring"])
+        self.ring, self.outdated = bool(saved["ring"]), bool(saved.get("outdated"))
         return {1: []} | {int(day): list(map(str, names)) for day, names in dict(saved["days"]).items()}
 
     def _plan_text(self, plan: Plan, takes: Sequence[Take]) -> str:
         columns, width = (self.layout.columns, self.layout.width) if self.layout else (None, None)
         days = {day: [take.posture for take in _of_day(takes, day)] for day in sorted({take.day for take in takes})}
         set_up = {"taps": self.taps, "columns": columns, "width": width, "ring": self.ring}
-        saved = {"version": VERSION, **asdict(plan), **set_up, "days": days}
+        saved = {"version": VERSION, **asdict(plan), **set_up, "days": days, "outdated": self.outdated}
         if plan.axes:
             saved["paths"] = [take.path for day in days for take in _of_day(takes, day)]
         return json.dumps(saved, indent=1)

@@ -149,7 +149,7 @@ def calibrate(
         _follow(session, source, settings, "{} of {} repetitions are saved. Run the same command again to go on.")
     with progress("Training"):
         model, full = session.train(choices), None
-        model.save(out)
+        session.save(model)
         if isinstance(model, Model) and (chosen := parts_of(model).settings).board:
             full = teaching.full_model(routine.days()[0], chosen.ring)
     saved = f"Saved {out} and {store.day_path(routine.day)}."

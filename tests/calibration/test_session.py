@@ -8,7 +8,7 @@ import pytest
 import emgml
 from emgml.calibration.fitting import Choices
 from emgml.calibration.opening import open_for
-from emgml.calibration.plan import Lesson
+from emgml.calibration.plan import Lesson, Plan
 from emgml.calibration.session import Session
 from emgml.calibration.store import Store
 from emgml.formats.request import Request
@@ -59,6 +59,40 @@ def test_after_a_refresh_a_redo_is_asked_for_a_drop_is_not_and_a_round_has_each_
     session.add_round()
     assert follow(session) == ["thumb", "index"]
     assert Counter(take.gesture for take in session.store.takes) == {"rest": 2, "thumb": 3, "index": 4}
+
+
+def test_a_drop_a_redo_and_a_model_that_is_behind_them_outlast_a_restart(tmp_path):
+    def restarted():
+        store = Store(tmp_path / "me.emgml")
+        store.load()
+        return Session(store)
+
+    session, model = taught(Store(tmp_path / "me.emgml"))
+    session.save(model)
+    session = restarted()
+    assert session.is_trained
+    session.drop(session.teaching.takes[-1].number)
+    session.refresh(model)
+    follow(session)
+    model = session.adapt(model)
+    assert not restarted().is_trained  # it still holds what was dropped
+    session.redo(session.teaching.takes[1].number)
+    (session := restarted()).teach(Lesson())
+    assert follow(session) == ["thumb"]
+    session.remove("thumb")
+    with pytest.raises(emgml.EmgmlError, match="only gesture"):
+        session.remove("index")
+    with pytest.raises(emgml.EmgmlError, match="still has 'thumb'"):
+        restarted().refresh(model)
+    session.save(session.train(LDA))
+    assert (restarted().is_trained, emgml.load(tmp_path / "me.emgml").labels) == (True, ("rest", "index"))
+
+
+@pytest.mark.parametrize("names", [["fist", "fist."], ["a b", "a  b"], ["rest."], ["1", "1.0"]])
+def test_names_that_training_would_merge_are_refused(names):
+    with pytest.raises(emgml.EmgmlError, match="would become one"):
+        Lesson(names)
+    assert Lesson(["pinch"]).added_to(Plan(tuple(names))).gestures == (*names, "pinch")  # a stored plan goes on
 
 
 def test_a_cancelled_refresh_changes_nothing_and_takes_no_more_samples():

@@ -55,6 +55,13 @@ def test_a_calibration_of_version_2_opens_whole(opened):
     np.testing.assert_array_equal(np.concatenate([t.recording.samples for t in store.takes]), np.concatenate(days))
 
 
+def test_what_was_dropped_or_is_owed_opens_and_older_files_have_none(opened):
+    store = opened("v2-dropped")
+    assert (store.plan.dropped, store.plan.owed, store.outdated) == ((("snap", "arm raised"),), {"fist": 2}, True)
+    assert [(take.gesture, take.day) for take in store.takes] == [("rest", 1), ("fist", 1), ("rest", 1), ("rest", 2)]
+    assert not opened("v1").outdated and not opened("v2").outdated
+
+
 def test_days_postures_and_chores_are_kept_and_set_aside_together(opened, tmp_path):
     store = opened()
     chores = Take("rest", Recording(np.ones((6000, 2)), 200, [Span(0, 6000, "rest")]), chores=True)
