@@ -141,6 +141,7 @@ def assign_roles(table: Columns, request: Request, name: str, most: int = MAX_CH
         _check_asked(table, asked, label, name)
         kinds = _asked_kinds(table, {index: offered[index] for index in asked}, request.expected)
     elif request.expected is not None:
+        _check_label_is_spare(table, offered, label, request, name)
         matched = _match_model(table, offered, width, request.expected, name)
         kinds = dict(zip(matched, request.expected.channel_kinds, strict=True))
     else:
@@ -270,6 +271,27 @@ def _check_asked(table: Columns, asked: list[int], label: int | None, name: str)
         raise EmgmlError(f"A column of {name} is chosen twice.", remedy("Name each once in {columns}."))
     if text := [index for index in asked if not table.numeric[index]]:
         raise EmgmlError(f"In {name}, {table.describe(text)} holds no numbers.", remedy("Leave it out of {columns}."))
+
+
+def _check_label_is_spare(
+    table: Columns, kinds: dict[int, str], label: int | None, request: Request, name: str
+) -> None:
+    """A file with no labels is short of one channel if a column of its signal is named as the label."""
+    assert request.expected
+    count = len(request.expected.channels)
+    if (
+        label is None
+        or request.label in (None, *LABELS_FROM_PATH)
+        or len(kinds) != count - 1
+        or not table.numeric[label]
+    ):
+        return
+    if not _is_bookkeeping(table, label):
+        raise EmgmlError(
+            f"{name} seems to have no labels: the model needs {count} channels, and {table.describe([label])} looks "
+            "like one of them.",
+            remedy("To read it without labels, {leave out label}."),
+        )
 
 
 def _match_model(table: Columns, kinds: dict[int, str], width: int, expected: Expected, name: str) -> list[int]:
