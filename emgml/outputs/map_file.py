@@ -15,34 +15,38 @@ Edits = dict[tuple[str, ...], Any]
 class MapFile:
     """`mapping` is the file's, with the edits that are not saved yet. `problem` says why the file cannot be read.
 
-    `kept` is the copy that saving has just made, if any.
+    `kept` is the copy that saving has just made, if any. It is `outgrown` if the only problem is a gesture that has
+    since been renamed or removed. The file's other settings then live on among the edits.
     """
 
     def __init__(self, path: Path, defaults: Mapping) -> None:
         self.path = path
         self.kept: Path | None = None
         self._edits: Edits = {}
-        self.mapping = defaults
+        self.mapping, self.problem, self.outgrown = defaults, "", False
         self.reopen(defaults)
 
     @property
     def saved(self) -> bool:
         return self.mapping == self._stored
 
-    def reopen(self, defaults: Mapping) -> None:
+    def reopen(self, defaults: Mapping, renamed: tuple[str, str] | None = None) -> None:
         """Read the file again, perhaps for another model. The edits that still suit are kept.
 
-        If one gesture has given way to another, as after renaming it, the new one takes over its settings.
+        `renamed` has a gesture's old name and the new one, which takes over its settings.
         """
-        before, now = set(self.mapping.gestures), set(defaults.gestures)
-        if len(before - now) == len(now - before) == 1:
-            self._edits = _renamed(self._edits | _settings(as_document(self.mapping)), *(before - now), *(now - before))
+        if set(self.mapping.gestures) - set(defaults.gestures):
+            self._edits |= _settings(as_document(self.mapping))
+            self.outgrown |= not self.problem
+        if renamed:
+            self._edits = _renamed(self._edits, *renamed)
         self.defaults, self.problem = defaults, ""
         try:
             self._check_place()
             self._stored = read_mapping(self.path if self.path.exists() else None, defaults)
         except (EmgmlError, OSError) as error:
             self._stored, self.problem = defaults, message_of(error)
+        self.outgrown &= bool(self.problem)
         edits, self._edits, self.mapping = self._edits, {}, self._stored
         try:
             self.edit(edits)
@@ -52,7 +56,7 @@ class MapFile:
                     self.edit({where: value})
 
     def revert(self) -> None:
-        self._edits = {}
+        self._edits, self.outgrown = {}, False
         self.reopen(self.defaults)
 
     def edited(self, edits: Edits) -> Mapping:
@@ -90,6 +94,11 @@ class MapFile:
         write_mapping(self.path, self.mapping)
         self.revert()
         self.kept = copy
+
+    def follow_model(self) -> None:
+        """The model has been saved. A file that it has outgrown is saved too, or it could not be opened with it."""
+        if self.outgrown:
+            self.save()
 
     def _check_place(self) -> None:
         if self.path.is_symlink():

@@ -121,9 +121,9 @@ def from_document(document: dict[str, Any], defaults: Mapping) -> Mapping:
         axes=dict(defaults.axes),
         values_rate=defaults.values_rate,
         labels=defaults.labels,
-        midi_channel=_whole(midi.get("channel", Mapping.midi_channel), "midi.channel", 1, 16),
-        midi_control=_whole(midi["control"], "midi.control", 0, 119) if "control" in midi else None,
-        serial_baud=_whole(serial.get("baud", Mapping.serial_baud), "serial.baud", 2400, 12_000_000),
+        midi_channel=_whole(midi.get("channel", Mapping.midi_channel), "The MIDI channel", 1, 16),
+        midi_control=_whole(midi["control"], "The MIDI control for strength", 0, 119) if "control" in midi else None,
+        serial_baud=_whole(serial.get("baud", Mapping.serial_baud), "The baud rate", 2400, 12_000_000),
     )
     if not mapping.gestures and (document.get("gestures") or "control" in midi):
         raise EmgmlError(
@@ -131,14 +131,13 @@ def from_document(document: dict[str, Any], defaults: Mapping) -> Mapping:
             f"Write a section [axes.NAME] for any of: {', '.join(mapping.axes)}."
         )
     for gesture, entry in _table(document.get("gestures", {}), "gestures", "gesture", mapping.gestures).items():
-        where = f"gestures.{gesture}"
-        _table(entry, where, "gesture setting", ("address", "note", "key"))
+        _table(entry, f"gestures.{gesture}", "gesture setting", ("address", "note", "key"))
         if "address" in entry:
-            mapping.addresses[gesture] = _address(entry["address"], f"{where}.address")
+            mapping.addresses[gesture] = _address(entry["address"], gesture)
         if "note" in entry:
-            mapping.notes[gesture] = _whole(entry["note"], f"{where}.note", 0, 127)
+            mapping.notes[gesture] = _whole(entry["note"], f"The MIDI note of {gesture!r}", 0, 127)
         if "key" in entry:
-            mapping.keys[gesture] = _key(entry["key"], f"{where}.key")
+            mapping.keys[gesture] = _key(entry["key"], gesture)
     axes = document.get("axes", {})
     for name, entry in _table(axes, "axes", "target", axes if mapping.gestures else mapping.axes).items():
         _add_axis(mapping, name, entry)
@@ -153,11 +152,11 @@ def _add_axis(mapping: Mapping, name: str, entry: Any) -> None:
     if name not in mapping.axes:
         raise EmgmlError(f'{where} has no gestures. Add a line such as gestures = ["flexion", "extension"].')
     if "address" in entry:
-        mapping.axis_addresses[name] = _address(entry["address"], f"{where}.address")
+        mapping.axis_addresses[name] = _address(entry["address"], name)
     if "control" in entry:
-        control = _whole(entry["control"], f"{where}.control", 0, 119)
+        control = _whole(entry["control"], f"The MIDI control of {name!r}", 0, 119)
         if control in (mapping.midi_control, *mapping.controls.values()):
-            raise EmgmlError(f"{where}.control is {control}, which is in use already. Give each its own control.")
+            raise EmgmlError(f"The MIDI control {control} of {name!r} is in use already. Give each its own control.")
         mapping.controls[name] = control
 
 
@@ -170,19 +169,24 @@ def _table(value: object, where: str, kind: str, known: Iterable[str]) -> dict[s
     return value
 
 
-def _whole(value: object, where: str, lowest: int, highest: int) -> int:
+def _whole(value: object, what: str, lowest: int, highest: int) -> int:
     if type(value) is not int or not lowest <= value <= highest:
-        raise EmgmlError(f"{where} is {value!r}. Give a whole number from {lowest} to {highest}.")
+        raise EmgmlError(f"{what} cannot be {value!r}. Give a whole number from {lowest} to {highest}.")
     return value
 
 
-def _address(value: object, where: str) -> str:
+def _address(value: object, owner: str) -> str:
     if not isinstance(value, str) or not _ADDRESS.fullmatch(value):
-        raise EmgmlError(f'{where} is {value!r}. Give an OSC address such as "/drum/kick", with no space or wildcard.')
+        raise EmgmlError(
+            f"{value!r} cannot be the address of {owner!r}. "
+            'Give an OSC address such as "/drum/kick", with no space or wildcard.'
+        )
     return value
 
 
-def _key(value: object, where: str) -> str:
+def _key(value: object, gesture: str) -> str:
     if not isinstance(value, str) or not value:
-        raise EmgmlError(f'{where} is {value!r}. Give a key in quotes, such as "a", "space" or "ctrl+z".')
+        raise EmgmlError(
+            f'The key of {gesture!r} cannot be {value!r}. Give a key in quotes, such as "a", "space" or "ctrl+z".'
+        )
     return value

@@ -1,13 +1,18 @@
 """`emgml live --send keys` on a virtual X server, with a window that notes what it is sent."""
 
+import ast
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
 from receivers import eventually
 from signals import one_gesture
+
+from emgml.outputs.targets.keys import keys_in
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +59,17 @@ def test_a_window_sees_each_press_and_release(display, live, need_module):
     assert seen == [(True, space), (False, space), (True, control), (True, z), (False, z), (False, control)]
     assert not any(client.query_keymap())
     client.close()
+
+
+def test_every_key_that_pynput_names_on_any_system_can_be_chosen_without_a_desktop(need_module):
+    need_module("evdev")
+    folder = Path(find_spec("pynput").origin).parent / "keyboard"
+    for system in ("xorg", "win32", "darwin"):
+        tree = ast.parse((folder / f"_{system}.py").read_bytes())
+        key = next(node for node in tree.body if getattr(node, "name", "") == "Key")
+        names = [node.targets[0].id for node in key.body if isinstance(node, ast.Assign)]
+        assert len(names) > 40 and keys_in("+".join(names)) == names
+    assert keys_in("Ctrl++") == ["Ctrl", "+"]
 
 
 def test_a_misspelt_key_and_a_missing_display_are_explained(display, live):

@@ -59,13 +59,23 @@ def test_edits_that_suit_another_model_are_kept(tmp_path):
     assert (file.mapping.notes, file.saved) == ({"fist": 36}, False)
 
 
+def test_a_gesture_that_goes_takes_only_its_own_settings_with_it(tmp_path):
+    (path := tmp_path / "a.toml").write_text(written := '[gestures.open]\nkey = "a"\n[gestures.fist]\nnote = 36\n')
+    file = MapFile(path, HAND)
+    file.follow_model()
+    assert path.read_text() == written
+    file.reopen(Mapping(("fist", "pinch")))
+    file.follow_model()
+    assert (tomllib.loads(path.read_text())["gestures"], file.kept.read_text()) == ({"fist": {"note": 36}}, written)
+
+
 def test_a_renamed_gesture_keeps_its_settings(tmp_path):
     written = '[gestures.open]\nkey = "a"\n[axes.x]\ngestures = ["fist", "open"]\n[serial]\nbaud = 9600\n'
     (path := tmp_path / "a.toml").write_text(written)
     file = MapFile(path, HAND)
-    file.reopen(Mapping(("fist", "spread")))
+    file.reopen(Mapping(("fist", "spread")), renamed=("open", "spread"))
     assert (file.saved, path.read_text()) == (False, written)
-    file.save()
+    file.follow_model()
     assert tomllib.loads(path.read_text()) == tomllib.loads(written.replace("open", "spread")) | {
         "midi": {"channel": 1}
     }

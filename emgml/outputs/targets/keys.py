@@ -1,6 +1,7 @@
 """Key presses: a gesture's keys are down for as long as it is held."""
 
 import re
+from collections.abc import Collection
 from contextlib import ExitStack
 from importlib.util import find_spec
 from types import ModuleType
@@ -11,6 +12,25 @@ from emgml.outputs.mapping import Mapping
 from emgml.outputs.output import Message
 from emgml.outputs.registry import output
 from emgml.remedies import remedy
+
+# Those that pynput has on any system. It cannot be asked, since it needs a desktop even to be imported.
+KEY_NAMES = (
+    *("space", "enter", "tab", "esc", "backspace", "delete", "insert", "left", "right", "up", "down", "home", "end"),
+    *("page_up", "page_down", "menu", "pause", "print_screen", "caps_lock", "num_lock", "scroll_lock", "alt_gr"),
+    *(name + side for name in ("ctrl", "shift", "alt", "cmd") for side in ("", "_l", "_r")),
+    *(f"f{number}" for number in range(1, 25)),
+    *(f"media_{name}" for name in ("play_pause", "stop", "previous", "next", "eject")),
+    *(f"media_volume_{name}" for name in ("up", "down", "mute")),
+)
+
+
+def keys_in(chord: str, known: Collection[str] = KEY_NAMES) -> list[str]:
+    """The characters and the named keys of a text such as ctrl+z. A name that is not `known` is refused."""
+    names = [name.strip() or name for name in re.split(r"(?<=[^+])\+", chord)]
+    for name in names:
+        if len(name) != 1 and name.lower() not in known:
+            raise unknown_name("key", name, known)
+    return names
 
 
 @output("keys")
@@ -31,7 +51,7 @@ class KeysOutput:
             )
         keyboard = _import_keyboard()
         self._chords = {
-            gesture: [_key(keyboard, name) for name in re.split(r"(?<=[^+])\+", chord)]
+            gesture: [_key(keyboard, name) for name in keys_in(chord, keyboard.Key.__members__)]
             for gesture, chord in mapping.keys.items()
         }
         self._keyboard = keyboard.Controller()
@@ -63,10 +83,7 @@ def _import_keyboard() -> ModuleType:
 
 
 def _key(keyboard: ModuleType, name: str) -> Any:
-    name = name.strip() or name
-    if len(name) > 1 or not name:
-        if name.lower() not in keyboard.Key.__members__:
-            raise unknown_name("key", name, keyboard.Key.__members__)
+    if len(name) > 1:
         return keyboard.Key[name.lower()]
     if keyboard.Controller.__module__.endswith("_xorg") and re.fullmatch("[a-z0-9]", name):
         # Given a character, pynput sends a synthetic X event, which many games and terminals ignore.
