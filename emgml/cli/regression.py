@@ -102,33 +102,14 @@ def adapt(
 def _read_for(
     regressor: "Regressor", files: Sequence[Path], reading: Reading, arrangement: options.Arrangement
 ) -> "list[Recording]":
-    """The files with the regressor's targets, which lie where they did in training unless --target says otherwise."""
-    from emgml.formats.targets import columns_of
+    from emgml.analysis.regression import read_for
+    from emgml.formats.typed_columns import parse_targets
 
-    def read(target: str) -> "list[Recording]":
-        found = options.read_files(files, *reading, replace(arrangement, target=target), model=regressor)
-        return [_renamed(each, regressor) for each in found]
+    def read(columns: tuple[str | int, ...]) -> "list[Recording]":
+        target = ",".join(each if isinstance(each, str) else str(each + 1) for each in columns)
+        return options.read_files(files, *reading, replace(arrangement, target=target), model=regressor)
 
-    if arrangement.target:
-        return read(arrangement.target)
-    errors = []
-    for columns in columns_of(regressor.targets):
-        try:
-            return read(",".join(each if isinstance(each, str) else str(each + 1) for each in columns))
-        except EmgmlError as error:
-            errors.append(error)
-    raise EmgmlError(errors[0].message, "If the targets are elsewhere in these files, name them with --target.")
-
-
-def _renamed(recording: "Recording", regressor: "Regressor") -> "Recording":
-    """Targets of other names stand for the regressor's, in order."""
-    if set(recording.targets) <= set(regressor.targets):
-        return recording
-    if len(recording.targets) != len(regressor.targets):
-        raise EmgmlError(f"The regressor estimates {', '.join(regressor.targets)}. Give --target a column for each.")
-    left = iter(name for name in regressor.targets if name not in recording.targets)
-    named = {name if name in regressor.targets else next(left): values for name, values in recording.targets.items()}
-    return replace(recording, targets=named)
+    return read_for(regressor, read, parse_targets(arrangement.target or ""))
 
 
 def score_fields(score: "RegressionScore") -> dict[str, Any]:
