@@ -53,8 +53,12 @@ class EmgmlWarning(_Advised, UserWarning):
     """
 
 
-def warn(cause: str, remedy: str = "") -> None:
-    warnings.warn(EmgmlWarning(cause, remedy), stacklevel=3)
+class SilenceWarning(EmgmlWarning):
+    """A source is being waited for. It holds only until samples come."""
+
+
+def warn(cause: str, remedy: str = "", kind: type[EmgmlWarning] = EmgmlWarning) -> None:
+    warnings.warn(kind(cause, remedy), stacklevel=3)
 
 
 def message_of(problem: object) -> str:

@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, wait
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 
-from emgml.errors import EmgmlError, message_of, warn
+from emgml.errors import EmgmlError, SilenceWarning, message_of, warn
 from emgml.remedies import remedy
 from emgml.sources.devices import myo_band, npg_lite
 from emgml.sources.devices.bluetooth import Advertisement, Bluetooth, Wanted, scan
@@ -72,7 +72,8 @@ def _first_connection(link: Bluetooth, transport: Transport) -> Generator[None, 
                 warn(
                     message_of(error)
                     if absent
-                    else f"{transport.name} did not connect ({error}); still trying. {_REMEDY}"
+                    else f"{transport.name} did not connect ({error}); still trying. {_REMEDY}",
+                    kind=SilenceWarning,
                 )
             told = True
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emgml.errors import EmgmlError, message_of, warn
+from emgml.errors import EmgmlError, EmgmlWarning, SilenceWarning, message_of, warn
 from emgml.formats.request import Request
 from emgml.recording import Floats, Origin, Recording
 from emgml.remedies import remedy
@@ -91,17 +91,17 @@ def read_device(connect: Connect, request: Request, name: str, silence_remedy: s
             item = reader.buffer.take()
             if isinstance(item, StopIteration):
                 return
-            if isinstance(item, Exception):
-                raise item
-            if isinstance(item, str):
-                warn(item)
+            if isinstance(item, str | SilenceWarning):
+                warn(message_of(item), kind=EmgmlWarning if isinstance(item, str) else SilenceWarning)
                 warned = True
                 continue
+            if isinstance(item, Exception):
+                raise item
             if item is not None:
                 heard, warned = time.perf_counter(), False
             elif not warned and time.perf_counter() - heard > PATIENCE_SECONDS - 2 * POLL_SECONDS:
                 warned = True
-                warn(f"No samples are coming from {name}; still waiting. {silence_remedy}")
+                warn(f"No samples are coming from {name}; still waiting.", silence_remedy, SilenceWarning)
             yield item
     finally:
         reader.stopping.set()
@@ -138,7 +138,7 @@ class _Reader(threading.Thread):
                     return
                 if not self._waiting:
                     lost = f"{self._source} was lost ({str(error).rstrip('.')}). Waiting for it to come back."
-                    self.buffer.tell(message_of(error) if self._signal is None else lost)
+                    self.buffer.tell(SilenceWarning(message_of(error) if self._signal is None else lost))
                 self._waiting = self._broken = True
                 self.stopping.wait(RETRY_SECONDS)
 

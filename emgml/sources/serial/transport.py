@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from emgml.errors import warn
+from emgml.errors import SilenceWarning, warn
 from emgml.formats.request import Request
 from emgml.formats.text.table import TableDecoder
 from emgml.recording import Recording
@@ -52,7 +52,7 @@ def decoded(buffer: ReceiveBuffer, link: Link | None, transport: Transport) -> C
             ended = arrival.ended or (stopping and not arrival.data and not arrival.broken)
             given = timeline.count
             if arrival.broken:
-                warn(arrival.broken)
+                warn(arrival.broken, kind=SilenceWarning)
                 yield from timeline.place(reader.interrupt(), reader, arrival.time)
                 yield from timeline.interrupt(reader)
             yield from timeline.place(reader.read(arrival), reader, arrival.time)
@@ -198,7 +198,8 @@ class _Timeline:
             self._time(samples, reader, now)
         elif silent > PATIENCE_SECONDS - 2 * POLL_SECONDS and not self._told_of_silence and not reader.is_waking(now):
             self._told_of_silence = True
-            warn(f"No samples are coming from {self._transport.name}; still waiting.", reader.trouble(now))
+            cause = f"No samples are coming from {self._transport.name}; still waiting."
+            warn(cause, reader.trouble(now), SilenceWarning)
         if self._held and self._watch.meter.seconds >= rate.MEASURE_SECONDS:
             yield from self._settle(reader)
 
