@@ -19,7 +19,7 @@ from emgml.training.targets import have_only_targets
 class FromFiles:
     """`left_out` are the files' channels that were switched off."""
 
-    files: int
+    paths: list[Path]
     seconds: float
     left_out: list[str]
     warnings: list[str]

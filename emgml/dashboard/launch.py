@@ -19,7 +19,7 @@ from emgml.dashboard.server import Server
 from emgml.dashboard.state import DashboardState
 from emgml.dashboard.targets import named_targets
 from emgml.dashboard.workspace import Workspace
-from emgml.errors import EmgmlError, EmgmlWarning, message_of
+from emgml.errors import EmgmlError, EmgmlWarning, SilenceWarning, message_of
 from emgml.model.shipped_models import located
 from emgml.sources.opening import SourceSettings
 
@@ -48,15 +48,13 @@ def serve(launch: Launch, started: Callable[[str], None], stop: threading.Event)
         raise EmgmlError(f"There is no folder {launch.folder}. Make it, or give --folder another.")
     state = DashboardState()
     commands = Commands(state, Workspace(launch.folder), launch.settings, launch.source)
-    state.sending.settings.named = state.sending.settings.targets = named_targets(launch.send)
-    if launch.model:
-        commands._open_model(Path(located(launch.model)).absolute())
+    state.sending.settings.named = state.sending.settings.named_on = named_targets(launch.send)
     access = Access(launch.host, None if is_loopback(launch.host) else secrets.token_urlsafe(24))
     show_other = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **options: Any) -> None:
         if issubclass(category, EmgmlWarning):
-            state.tell(message_of(message))
+            state.tell(message_of(message), while_silent=issubclass(category, SilenceWarning))
         else:
             show_other(message, category, *where, **options)
 
@@ -73,10 +71,13 @@ def serve(launch: Launch, started: Callable[[str], None], stop: threading.Event)
         finally:
             await runner.cleanup()
 
-    with _listen(launch.host, launch.port) as listener, warnings.catch_warnings():
+    with warnings.catch_warnings():
         warnings.simplefilter("always", EmgmlWarning)
         warnings.showwarning = show
-        asyncio.run(run(listener))
+        if launch.model:
+            commands._open_model(Path(located(launch.model)).absolute())
+        with _listen(launch.host, launch.port) as listener:
+            asyncio.run(run(listener))
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

@@ -7,6 +7,7 @@ from typing import Any
 
 from emgml.analysis.reaching import ReachingTask, score_of
 from emgml.dashboard.controls import Control, controls_of, suggested_steering
+from emgml.dashboard.preferences import Preferences
 from emgml.dashboard.reaching_file import ReachingFile
 from emgml.dashboard.shared import SharedState
 from emgml.dashboard.simulated import movements_of
@@ -17,16 +18,22 @@ from emgml.recording import Recording
 MOST_HITS = 16
 # A side of an axis hits its drum on rising to the first effort, and not again until it has fallen to the second.
 HIT_EFFORT, REARM_EFFORT = 0.4, 0.2
+# Every push is alike as it passes those, so the hit waits until this long after the second, and is as loud as the peak.
+RISE_S = 0.25
 
 
 @dataclass
 class Reaching:
-    """`steering` has a control's number for each direction. The task began at the controller's `first` sample."""
+    """`steering` has a control's number for each direction. The task began at the controller's `first` sample.
+
+    `subject` is the state's at that time.
+    """
 
     task: ReachingTask
     steering: dict[str, int]
     file: ReachingFile
     first: int
+    subject: object
     running: bool = True
 
 
@@ -40,6 +47,7 @@ class Playing:
         self._controls: list[Control] | None = None
         self._levels: dict[int, float] = {}
         self._struck: set[int] = set()
+        self._pushes: dict[int, tuple[int, float]] = {}  # the sample at which each side left rest, and its peak since
         self._hits: deque[dict[str, float]] = deque(maxlen=MOST_HITS)
 
     @property
@@ -65,13 +73,10 @@ class Playing:
             if (effort := control.effort(message)) is None:
                 continue
             self._levels[number] = effort
-            if isinstance(message, Values) and effort >= HIT_EFFORT and number not in self._struck:
-                self._struck.add(number)
-                self._hit(number, 1.0)
+            if isinstance(message, Values):
+                self._follow_side(number, effort, message.sample)
             elif message.kind == "gesture":
                 self._hit(number, effort)
-            elif effort <= REARM_EFFORT:
-                self._struck.discard(number)
 
     def push(self, chunk: Recording | None) -> None:
         """After the controller has had the chunk."""
@@ -92,17 +97,27 @@ class Playing:
     def stopped(self) -> None:
         """The controller has finished, because the source or the model has gone or changed."""
         self.stop_reaching()
-        self._controls, self._levels, self._struck = None, {}, set()
+        self._controls, self._levels, self._struck, self._pushes = None, {}, set(), {}
 
     def unattended(self) -> None:
         self.stop_reaching()
         self.efforts = None
 
-    def view(self) -> dict[str, Any]:
-        reaching = self.reaching
+    def view(self, preferences: Preferences) -> dict[str, Any]:
+        names, reaching = [control.name for control in self.controls], self.reaching
+        steering = suggested_steering(self.controls, by_axis=self._state.regressor is not None)
+        if preferences.steering and set(preferences.steering.values()) <= {"", *names}:
+            steering = {way: names.index(name) for way, name in preferences.steering.items() if name}
+        if (
+            reaching
+            and not reaching.running
+            and (reaching.subject, reaching.steering) != (self._state.subject, steering)
+        ):
+            reaching = None
         return {
-            "controls": [control.name for control in self.controls],
-            "suggested": suggested_steering(self.controls, by_axis=self._state.regressor is not None),
+            "controls": names,
+            "steering": steering,
+            "sounds": [preferences.sounds.get(name) for name in names],
             "movements": self._movements(),
             "refusal": self.refusal,
             "hits": list(self._hits),
@@ -129,6 +144,19 @@ class Playing:
         with suppress(EmgmlError):  # too many gestures for the scene, which the source itself reports
             return list(movements_of(state, state.scene)) if state.scene and state.controller else []
         return []
+
+    def _follow_side(self, number: int, effort: float, sample: int) -> None:
+        assert self._state.loaded
+        began, peak = self._pushes.get(number, (sample, 0.0))
+        peak, over = max(peak, effort), effort <= REARM_EFFORT
+        risen = over or sample - began >= RISE_S * self._state.loaded.rate
+        if risen and peak >= HIT_EFFORT and number not in self._struck:
+            self._struck.add(number)
+            self._hit(number, peak)
+        self._pushes[number] = began, peak
+        if over:
+            del self._pushes[number]
+            self._struck.discard(number)
 
     def _hit(self, control: int, strength: float) -> None:
         self._state.touch()

@@ -16,6 +16,7 @@ from aiohttp import WSMsgType, web
 from emgml.dashboard import commands
 from emgml.dashboard.access import HEADERS, Access
 from emgml.dashboard.from_files import within
+from emgml.dashboard.questions import Question
 from emgml.dashboard.state import DashboardState
 from emgml.dashboard.views.messages import FrameMaker, state_message
 from emgml.errors import EmgmlError, message_of
@@ -109,17 +110,24 @@ class Server:
 
     async def _obey(self, page: web.WebSocketResponse, text: str, disarmings: int) -> None:
         if problem := await self._attempt(lambda: self._run(_parsed(text), disarmings)):
+            reply: dict[str, Any] = {
+                "type": "error",
+                "message": within(self._actions._workspace.folder, message_of(problem)),
+            }
+            if isinstance(problem, Question):
+                reply = {"type": "question", "text": problem.message, "yes": problem.yes, "savable": problem.savable}
+                reply["command"] = _parsed(text)
             with suppress(ConnectionError):
-                await page.send_json({"type": "error", "message": within(self._actions._workspace.folder, problem)})
+                await page.send_json(reply)
 
-    async def _attempt(self, job: Callable[[], None]) -> str | None:
+    async def _attempt(self, job: Callable[[], None]) -> Exception | None:
         try:
             await asyncio.get_running_loop().run_in_executor(self._worker, job)
         except (EmgmlError, OSError) as error:
-            return message_of(error)
+            return error
         except Exception as error:  # a fault of ours must not leave the page waiting
             logging.getLogger(__name__).exception("A command failed: %r", error)
-            return f"Something went wrong inside emgml ({error!r})."
+            return EmgmlError(f"Something went wrong inside emgml ({error!r}).")
         return None
 
     async def _chores(self) -> None:
@@ -127,7 +135,7 @@ class Server:
             await asyncio.sleep(CHORES_S)
             for job in (self._state.check_signal, self._actions._finish_exercise):
                 if problem := await self._attempt(job):
-                    self._state.tell(problem)
+                    self._state.tell(message_of(problem))
 
     async def _background(self, app: web.Application) -> AsyncIterator[None]:
         chores = asyncio.create_task(self._chores())

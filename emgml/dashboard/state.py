@@ -6,8 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from emgml.analysis.scope import Scope
+from emgml.calibration.session import Session
 from emgml.dashboard.feed import Feed
 from emgml.dashboard.playing import Playing
+from emgml.dashboard.replay import read_whole
 from emgml.dashboard.sending import Sending
 from emgml.dashboard.shared import SharedState
 from emgml.dashboard.simulated import SimulatedPerson
@@ -35,7 +37,10 @@ class DashboardState(SharedState):
         """The model, if there is one, supplies the rate and the columns where the source does not state them."""
         self.disconnect()
         with self.lock:
-            model = self.loaded
+            if self.source != (source, settings.request):
+                self.exercise = self.session  # a paused test must not be finished on another source
+            model, self.source = self.loaded, (source, settings.request)
+            self.replayed = replayed = Path(source) if Path(source).is_file() else None
             expected = None if model is None else expected_by(model)
             board = Board(wanted_taps=None if model is None else model.taps)
             settings = replace(
@@ -44,11 +49,16 @@ class DashboardState(SharedState):
             self.scene = scene = scene_for(source, (), settings.request)
 
             def opened() -> Source:
+                if replayed and isinstance(model, Regressor):
+                    try:
+                        return paced([read_whole(model, replayed, settings.request)])
+                    except EmgmlError:  # it can be replayed without targets, unless some were asked for
+                        if settings.request.targets:
+                            raise
                 if scene is None:
                     return open_source(source, settings)
                 return paced(SimulatedPerson(self, scene, lambda: self.playing.efforts).chunks(settings.request))
 
-            self.replayed = Path(source) if Path(source).is_file() else None
             self.feed = Feed(name, settings, opened, self._take, self._feed_changed)
             self.switches.connect(source, settings.request)
             self.events.clear()
@@ -66,14 +76,23 @@ class DashboardState(SharedState):
         if feed:
             feed.stop()
 
+    def open(self, model: Model | Regressor | None, path: Path | None, session: Session | None, saved: bool) -> None:
+        """Put another model, or none, in the place of the open one. Ask first too, if work or changes lead up to it."""
+        with self.lock:
+            self.ask_to_discard()
+            self.pause()
+            self.take_up(path, session)
+            self.use(model, saved)
+
     def use(self, model: Model | Regressor | None, saved: bool) -> None:
-        """Recognise with this model from now on."""
+        """Recognise from now on with this model, which has been made from the open one or from its calibration."""
         with self.lock:
             self._stop_listening()
             before, self.loaded, self.saved = self.model, model, saved
             same_filters = before and self.model and parts_of(before).pipeline is parts_of(self.model).pipeline
-            self.trial_scores, self.assessed, self.adapted, self.from_files = {}, None, False, None
             self.notices.drop_stale()
+            if model:
+                self.sending.map_file()  # now, so that the map knows each model's gestures in turn
             if self.stream:
                 self._start_listening(self.stream, keep_scope=bool(same_filters))
             self.touch()
@@ -139,7 +158,7 @@ class DashboardState(SharedState):
                 if self.stream is None:
                     self.stream = Stream(chunk.rate, list(chunk.channels), chunk.unit, Scope(chunk.rate, None))
                     self._start_listening(self.stream)
-                if self.stream.note_labels(chunk):
+                if self.stream.note_labels(chunk) | self.stream.note_targets(chunk) | self.notices.end_silence():
                     self.touch()
             if self.controller:
                 self.controller.push(whole if self.loaded and "motion" in self.loaded.kinds else chunk)

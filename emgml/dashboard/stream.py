@@ -1,7 +1,9 @@
-"""What is known of the present source's signal: its plots, its faults and the labels that it carries."""
+"""What is known of the present source's signal: its plots, its faults, and the labels or targets that it carries."""
 
 from collections import deque
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from emgml.analysis.scope import Scope
 from emgml.quality.standing import StandingFaults
@@ -29,6 +31,7 @@ class Stream:
     arrived: float = 0.0
     checks: StandingFaults = field(default_factory=StandingFaults)
     labels: deque[Labelled] = field(default_factory=lambda: deque(maxlen=MOST_LABELS))
+    targets: dict[str, float] = field(default_factory=dict)  # the latest value of each
 
     @property
     def seconds(self) -> float:
@@ -45,6 +48,14 @@ class Stream:
                 self.labels.append(Labelled(start, stop, span.label))
                 begun = True
         return begun
+
+    def note_targets(self, chunk: Recording) -> bool:
+        """Says whether one has shown for the first time."""
+        before = len(self.targets)
+        for name, values in chunk.targets.items():
+            if len(known := values[np.isfinite(values)]):
+                self.targets[name] = float(known[-1])
+        return len(self.targets) > before
 
     def label_at(self, seconds: float) -> str | None:
         return next((each.label for each in reversed(self.labels) if each.start <= seconds < each.stop), None)

@@ -25,6 +25,15 @@ def named_targets(given: Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(named))
 
 
+def local_among(targets: Sequence[str]) -> tuple[str, ...]:
+    """Those that any page may name. A file can add no other."""
+    local = []
+    for target in targets:
+        with suppress(EmgmlError):
+            local.append(permitted(target, ()))
+    return tuple(local)
+
+
 def permitted(target: object, named: Sequence[str]) -> str:
     """The target to open. It is judged by its spelling, since a name that resolves to loopback now may not later."""
     if not isinstance(target, str) or not target.isprintable():

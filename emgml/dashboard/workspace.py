@@ -21,7 +21,7 @@ class Workspace:
         self.folder = folder.resolve()
 
     def recordings(self) -> list[str]:
-        return [name for name in self._listed(SUFFIXES) if not name.endswith(TRIALS_SUFFIX)]
+        return [name for name in self._listed(SUFFIXES) if not name.endswith((TRIALS_SUFFIX, ".calibration.json"))]
 
     def models(self) -> list[str]:
         return self._listed([MODEL_SUFFIX])

@@ -5,7 +5,7 @@ from dataclasses import replace
 from unittest.mock import Mock
 
 import pytest
-from hand_feed import HandFeed
+from hand_feed import HandFeed, agreeing
 
 import emgml
 from emgml.dashboard.commands import Commands
@@ -39,15 +39,15 @@ def test_drop_then_more_examples_then_test_and_adapt(desk, folder):
         return messages.state_message(state, {})
 
     commands.teach("mine", ["in", "out"], 3)
-    commands.discard(finish()["teaching"]["takes"][0]["number"], redo=False)
+    agreeing(commands, "discard", take=finish()["teaching"]["takes"][0]["number"], redo=False)
     commands.train()
     commands.save()
     assert emgml.load(folder / "mine.emgml").evaluation.repetitions[1:] == (2, 3)
 
     commands.load("mine.emgml")
     commands.more()
-    assert len(finish()["teaching"]["takes"]) == 8
-    assert state.model.evaluation.repetitions[1:] == (4, 4)
+    assert len(finish()["teaching"]["takes"]) == 7  # what was dropped stays dropped
+    assert state.model.evaluation.repetitions[1:] == (3, 4)
 
     state.events.clear()
     state.feed.run_until(lambda: state.events and state.events[-1]["kind"] == "gesture")  # pressed in mid-gesture
@@ -138,7 +138,7 @@ def test_redo_and_a_further_round_record_after_a_refresh(desk, folder):
     commands.new_day()
     assert messages.state_message(state, {})["exercise"]["purpose"] == "refresh"
     assert (recorded(), state.saved) == ([(1, "in"), (1, "out"), (2, "in"), (2, "out")], True)
-    commands.discard(state.session.teaching.takes[-1].number, redo=True)
+    agreeing(commands, "discard", take=state.session.teaching.takes[-1].number, redo=True)
     assert recorded() == [(1, "in"), (1, "out"), (2, "in"), (2, "out")]
     commands.more()
     assert (recorded()[2:], state.saved) == ([(2, "in"), (2, "in"), (2, "out"), (2, "out")], False)
@@ -155,7 +155,7 @@ def test_a_recording_is_given_no_cues_and_nothing_changes(desk, folder):
             command()
     assert (contents(folder), state.session.teaching.plan.repetitions) == (before, 1)
     commands.score_recording()
-    assert state.assessed.learnt
+    assert state.tested.of(state.subject).learnt
 
 
 def test_renaming_changes_only_the_name_or_else_nothing(desk, folder, monkeypatch):
@@ -191,8 +191,24 @@ def test_another_name_or_a_fresh_start_loses_no_model(desk, folder):
     commands.sensitivity(0.9)
     with pytest.raises(emgml.EmgmlError, match="not saved"):
         commands.teach("other", ["in"], 1)
-    commands.teach("mine", [], 1, restart=True, axes="grip")
+    agreeing(commands, "teach", name="mine", gestures=[], repetitions=1, restart=True, axes="grip")
     assert (state.loaded, contents(folder)["mine-old1.emgml"]) == (None, first)
+
+
+def test_training_keeps_the_saved_settings_and_asks_before_it_replaces_edited_bands(desk, folder):
+    state, commands = desk
+    taught(desk)
+    commands.train("thresholds")
+    commands.sensitivity(0.9)
+    commands.save()
+    commands.band("in", "biceps", 0.001, 9.0)
+    for command in (commands.more, lambda: commands.teach("mine", ["in"], 1, quick=True)):
+        with pytest.raises(emgml.EmgmlError, match="bands would be lost"):
+            command()
+    agreeing(commands, "train", classifier="lda")
+    agreeing(commands, "unload")
+    commands.train("lda")
+    assert state.model.sensitivity == 0.9
 
 
 def test_a_reopened_regressor_has_its_calibration_and_follows_the_keyboard(desk):

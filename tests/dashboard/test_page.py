@@ -1,6 +1,7 @@
 """The page in a real browser."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 from signals import save_csv, session
@@ -43,11 +44,12 @@ def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run, clock
     expect(page.locator("#cue-words")).to_have_text("Paused")
     expect(page.locator(".take")).to_have_count(2)
     page.get_by_label("Redo ../x, repetition 1").click()
+    page.get_by_role("button", name="Redo it").click()
     expect(page.locator(".take")).to_have_count(1)
     expect(page.locator("#cue-words")).to_have_text("Relax")
     clock.run_until(lambda state: not state.cueing)
     page.click("#train.primary")
-    expect(page.locator(".confusion tbody th")).to_have_text(["rest", *GESTURES])
+    expect(page.locator("#score .confusion tbody th")).to_have_text(["rest", *GESTURES])
     page.click("#save")
     expect(page.locator("#score")).to_contain_text("Saved as mine.emgml")
 
@@ -102,9 +104,11 @@ def test_losing_the_source_and_recovering(page, dashboard, folder, trained, boar
     expect(page.locator("#events tbody tr").first).to_contain_text("release")
     expect(page.locator("#banner")).to_contain_text("No samples are coming")
     expect(page.locator("#gesture")).to_have_text("No signal")
+    expect(page.locator("#notices-box")).to_contain_text("was disconnected")
     board.plugged.set()
     expect(page.locator("#gesture.held")).to_have_text("open")
     expect(page.locator("#banner")).to_be_hidden()
+    assert not re.search("No samples|disconnected", page.locator("#messages").text_content())
 
 
 def test_a_replay_shows_the_events_of_predict_and_tuning_is_saved(page, dashboard, folder, trained, run):

@@ -12,6 +12,7 @@ from emgml.analysis.reaching import Reach, Target
 from emgml.dashboard.commands import Commands
 from emgml.dashboard.reaching_file import ReachingFile
 from emgml.dashboard.state import DashboardState
+from emgml.dashboard.views.messages import state_message
 from emgml.dashboard.workspace import Workspace
 from emgml.formats.request import Request
 from emgml.sources.opening import SourceSettings
@@ -58,6 +59,7 @@ def test_with_no_board_the_keyboard_drums_and_reaches(page, dashboard, folder, c
     assert not clock.state.events  # left alone, the arm would have moved by now
 
     first = clock.state.playing.controls[0].name
+    page.locator(".pad select").last.focus()  # as after choosing a sound
     expect(page.locator("#key-list span").first).to_have_text(f"1{first}")
     hold(page, clock, "1", 1)
     let_go(page, clock, "1", 1)
@@ -69,6 +71,7 @@ def test_with_no_board_the_keyboard_drums_and_reaches(page, dashboard, folder, c
 
     page.click("#reach")
     expect(page.locator("#reach-progress")).to_have_text("target 1 of 2")
+    page.locator("#stop-reaching").dispatch_event("click", {"detail": 2})  # a double click's second half
     clock.run_until(lambda state: state.playing.reaching.task.target)
     expect(page.locator("#reach-hint")).to_have_text("Go to the target.")
     hold(page, clock, "ArrowRight", 0)
@@ -81,6 +84,13 @@ def test_with_no_board_the_keyboard_drums_and_reaches(page, dashboard, folder, c
     throughput = math.log2(0.5 / 0.6 + 1) / float(row["movement_s"])
     assert float(row["throughput_bits_per_s"]) == pytest.approx(throughput, abs=0.001)
     expect(page.locator("#reach-score")).to_contain_text(f"{throughput:.2f} bit/s")
+
+    page.click("#stop-reaching")
+    expect(page.locator("#reach")).to_have_text("Start again")
+    page.evaluate("import('./link.js').then(({ send }) => send('sensitivity', { value: 0.9 }))")
+    expect(page.locator("#reach-score")).to_be_empty()  # it was another model's
+    page.click("#reach")
+    expect(page.locator("#stop-reaching")).to_be_visible()
 
     page.click("nav >> text=Teach")
     expect(page.locator("#classifier")).to_have_value("auto")  # not the demo's own
@@ -110,7 +120,16 @@ def test_a_regressor_steers_and_drums_once_for_each_push(page, dashboard, folder
     clock.run_until(lambda state: state.playing.reaching.task.target)
     hold(page, clock, "1", 0.8)
     assert -0.8 < clock.state.playing.reaching.task.cursor[0] < -0.3
-    assert [hit["control"] for hit in clock.state.playing.view()["hits"]] == [0]
+
+    def hits():
+        return [(hit["control"], hit["strength"]) for hit in state_message(clock.state, {})["playing"]["hits"]]
+
+    assert [control for control, _ in hits()] == [0]
+    with clock.state.lock:
+        for top in (0.55, 1.0):  # pushes that pass the same threshold on their way up
+            for step, value in enumerate([0, 0.3, 0.5, *[top] * 20, 0]):
+                clock.state.playing.show(emgml.Values({"elbow": value}, 25 * step))
+    assert hits()[1:] == [(1, pytest.approx(0.5, abs=0.05)), (1, pytest.approx(1, abs=0.05))]
     clock.state.disconnect()
     expect(page.locator("#play-needs")).to_have_text("To play, connect a source.")
     assert not clock.state.playing.reaching.running

@@ -95,7 +95,7 @@ def test_pictures_beeps_options_a_new_day_and_a_new_name(page, dashboard, folder
         with page.expect_file_chooser() as asked:
             page.get_by_label("Choose a picture for snap").click()
         asked.value.set_files(tmp_path / file)
-        expect(page.locator("#picture-problem")).to_be_visible(visible=file == "text.png")
+        expect(page.locator("#error")).to_be_visible(visible=file == "text.png")
 
     page.click("#start")
     reach(clock, "move")

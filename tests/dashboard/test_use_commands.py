@@ -95,6 +95,20 @@ def test_a_map_cannot_add_a_target(desk, folder, text):
     assert bool(using_state(desk.state)["map"]["problem"]) is ("key" not in text)
 
 
+def test_kept_preferences_cannot_add_a_target_and_unreadable_ones_are_not_lost(desk, folder):
+    for name in ("other", "odd"):
+        shutil.copy(folder / "hand.emgml", folder / f"{name}.emgml")
+    (folder / "other.dashboard.toml").write_text('targets = ["keys", "osc://example.invalid:9", "midi"]\nwake = "x"')
+    desk.do.load("other.emgml")
+    assert (desk.state.sending.settings.targets, desk.state.sending.settings.wake) == (("midi",), None)
+    (folder / "odd.dashboard.toml").write_text(written := "sounds = 3")
+    with pytest.warns(emgml.EmgmlWarning, match="odd.dashboard.toml cannot be read"):
+        desk.do.load("odd.emgml")
+    assert desk.state.sending.settings.targets == ()
+    desk.do.set_wake("open")
+    assert (folder / "odd.dashboard-old1.toml").read_text() == written
+
+
 def test_the_command_line_names_targets(run, monkeypatch):
     launches = []
     monkeypatch.setattr("emgml.dashboard.launch.serve", lambda launch, *_: launches.append(launch.send))
@@ -180,6 +194,7 @@ def test_exporting_trains_a_board_model_and_overwrites_nothing(desk, folder, run
     assert run("export", file, "--out", folder / "typed")[0] == 0
     assert (folder / "typed" / "emgml_model.c").read_text() == (file.parent / "emgml_model.c").read_text()
 
+    desk.do.save()
     desk.do.load("mine-uno-2/mine-uno.emgml")
     desk.do.export("esp32")
     report = using_state(desk.state)["exported"]

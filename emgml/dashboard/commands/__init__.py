@@ -16,9 +16,9 @@ class Commands(ConnectingCommands, FileCommands, TeachingCommands, UsingCommands
 
 
 def run(commands: Commands, message: dict[str, Any]) -> None:
-    """Carry out {"do": NAME, ...arguments}."""
+    """Carry out {"do": NAME, ...arguments}. It may list the questions that the page has `agreed` to."""
     arguments = dict(message)
-    name = str(arguments.pop("do", ""))
+    name, agreed = str(arguments.pop("do", "")), arguments.pop("agreed", [])
     method = None if name.startswith("_") else getattr(commands, name, None)
     if not inspect.ismethod(method):
         raise EmgmlError("The dashboard does not know that command. Reload the page.")
@@ -32,4 +32,8 @@ def run(commands: Commands, message: dict[str, Any]) -> None:
     except TypeError as error:
         raise EmgmlError(f"That command was malformed ({error}). Reload the page.") from error
     commands._state.notices.begin_work()
-    method(**arguments)
+    commands._state.agreed = agreed if isinstance(agreed, list) else []
+    try:
+        method(**arguments)
+    finally:
+        commands._state.agreed = []

@@ -10,13 +10,15 @@ from emgml.dashboard.state import DashboardState
 from emgml.dashboard.workspace import Workspace
 from emgml.errors import EmgmlError
 from emgml.formats.request import Request
-from emgml.formats.typed_columns import parse_columns, parse_label
+from emgml.formats.typed_columns import parse_columns, parse_label, parse_targets
 from emgml.model.model import Model
 from emgml.model.regressor import Regressor
 from emgml.sources.board import Board
 from emgml.sources.opening import SourceSettings
 from emgml.sources.serial.port import list_ports
 from emgml.sources.simulation.scenes import SCENES
+
+LONGEST_TEXT = 200
 
 
 class BaseCommands:
@@ -53,9 +55,10 @@ class BaseCommands:
             self._state.touch()
 
     @staticmethod
-    def _reading(request: Request, rate: float, label: str, rest: str, columns: str) -> Request:
+    def _reading(request: Request, rate: float, label: str, rest: str, columns: str, targets: str) -> Request:
         """The request, with whichever of the page's fields are filled in."""
         request = replace(request, rate=rate or request.rate, rest=rest.strip() or request.rest)
+        request = replace(request, targets=parse_targets(targets.strip()))
         if label.strip():
             column, one_hot = parse_label(label.strip())
             request = replace(request, label=column, one_hot=one_hot)
@@ -87,6 +90,12 @@ class BaseCommands:
         finally:
             self._state.busy = ""
             self._state.touch()
+
+
+def checked_text(text: str) -> str:
+    if len(text) > LONGEST_TEXT or not text.isprintable():
+        raise EmgmlError(f"Type up to {LONGEST_TEXT} printable characters.")
+    return text.strip()
 
 
 def warmed_up(model: Model | Regressor) -> Model | Regressor:

@@ -30,6 +30,7 @@ class ConnectingCommands(BaseCommands):
         label: str = "",
         rest: str = "",
         columns: str = "",
+        targets: str = "",
     ) -> None:
         if kind == "given" and self._given:
             name = source = self._given
@@ -48,7 +49,7 @@ class ConnectingCommands(BaseCommands):
             source = str(self._workspace.existing(name, self._workspace.recordings()))
         else:
             raise EmgmlError("That source is not on offer. Choose a port, the simulator or a file from the list.")
-        request = self._reading(self._settings.request, rate, "last" if label_last else label, rest, columns)
+        request = self._reading(self._settings.request, rate, "last" if label_last else label, rest, columns, targets)
         self._last = name, source, replace(self._settings, request=request)
         self.reconnect()
 

@@ -1,14 +1,11 @@
 """Recording to a file, and training from files."""
 
-from dataclasses import replace
-
 from emgml.dashboard.commands.base import BaseCommands, warmed_up
 from emgml.dashboard.from_files import FromFiles, summed_up, trained_on, within
 from emgml.errors import EmgmlError, message_of
 from emgml.formats.chunks import split_trials
 from emgml.formats.collection import read_each
 from emgml.formats.request import Request
-from emgml.formats.typed_columns import parse_targets
 
 
 class FileCommands(BaseCommands):
@@ -44,7 +41,8 @@ class FileCommands(BaseCommands):
         path, paths = workspace.new_model_path(name), workspace.chosen_recordings(files)
         if state.cueing:
             raise EmgmlError("Cues are being given. Pause or finish them first.")
-        request = replace(self._reading(Request(), rate, label, rest, columns), targets=parse_targets(targets.strip()))
+        request = self._reading(Request(), rate, label, rest, columns, targets)
+        state.ask_to_discard()
         with self._working("Training from files"), state.notices.collected() as said:
             try:
                 whole = [trial for each in read_each(paths, request) for trial in split_trials(each)]
@@ -56,8 +54,7 @@ class FileCommands(BaseCommands):
         left_out = [each for each in whole[0].channels if each not in recordings[0].channels]
         seconds = sum(each.seconds for each in recordings)
         with state.lock:
-            state.take_up(path, None)
-            state.use(model, saved=False)
-            state.from_files = FromFiles(len(paths), seconds, left_out, summed_up(said, workspace.folder))
+            state.open(model, path, None, saved=False)
+            state.origin.keep(model, FromFiles(paths, seconds, left_out, summed_up(said, workspace.folder)))
         if state.feed:
             self.reconnect()

@@ -1,7 +1,7 @@
 """Playing with the model."""
 
 from emgml.analysis.reaching import ReachingTask, targets_towards
-from emgml.dashboard.commands.base import BaseCommands
+from emgml.dashboard.commands.base import BaseCommands, checked_text
 from emgml.dashboard.playing import Reaching
 from emgml.dashboard.reaching_file import ReachingFile
 from emgml.errors import EmgmlError
@@ -19,16 +19,27 @@ class PlayingCommands(BaseCommands):
             first = state.live_controller().samples
             assert state.feed
             asked = {"left": left, "right": right, "up": up, "down": down}
-            steering, controls = {way: number for way, number in asked.items() if number >= 0}, state.playing.controls
-            if any(number >= len(controls) for number in steering.values()):
-                raise EmgmlError("The model has changed. Choose the directions again.")
+            steering = {way: number for way, number in asked.items() if number >= 0}
             if len(set(steering.values())) < len(steering):
                 raise EmgmlError("One movement cannot steer in two directions. Give each direction its own, or none.")
-            setup = {way: controls[steering[way]].name if way in steering else "" for way in asked}
+            setup = {way: self._control(steering[way]) if way in steering else "" for way in asked}
             setup |= {"model": state.model_name, "source": state.feed.name}
             task = ReachingTask(set(steering), targets_towards(steering))
             state.pause()
-            state.playing.reaching = Reaching(task, steering, ReachingFile(self._workspace.folder, setup), first)
+            file = ReachingFile(self._workspace.folder, setup)
+            state.playing.reaching = Reaching(task, steering, file, first, state.subject)
+
+    def steer(self, left: int = -1, right: int = -1, up: int = -1, down: int = -1) -> None:
+        """Keep the directions, which are given as for `reach`."""
+        with self._state.lock:
+            asked = {"left": left, "right": right, "up": up, "down": down}
+            steering = {way: self._control(number) if number >= 0 else "" for way, number in asked.items()}
+            self._prefer(steering=steering)
+
+    def set_sound(self, control: int, sound: str) -> None:
+        with self._state.lock:
+            sounds = self._state.sending.settings.preferences.sounds
+            self._prefer(sounds=sounds | {self._control(control): checked_text(sound)})
 
     def stop_reaching(self) -> None:
         with self._state.lock:
@@ -43,6 +54,16 @@ class PlayingCommands(BaseCommands):
     def let_go(self) -> None:
         """Leave the simulated arm to go through its movements by itself."""
         self._hand_over(None)
+
+    def _control(self, number: int) -> str:
+        if not 0 <= number < len(controls := self._state.playing.controls):
+            raise EmgmlError("The model has changed. Choose again.")
+        return controls[number].name
+
+    def _prefer(self, **preferences: dict[str, str]) -> None:
+        self._loaded()
+        self._state.touch()
+        self._state.sending.settings.change(**preferences)
 
     def _hand_over(self, efforts: dict[str, float] | None) -> None:
         with self._state.lock:

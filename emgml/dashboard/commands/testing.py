@@ -1,46 +1,31 @@
 """Testing a model, by cues or against a recording's own labels."""
 
-from dataclasses import replace
-
 from emgml.analysis.evaluation import assess
-from emgml.analysis.overlap import has_learnt_from
-from emgml.analysis.scoring import score_model
 from emgml.calibration.store import Store
 from emgml.calibration.trial import AxisTrial, Trial
 from emgml.dashboard.commands.cues import CueCommands
-from emgml.dashboard.shared import FileScore
+from emgml.dashboard.replay import score_file
 from emgml.errors import EmgmlError
-from emgml.formats.chunks import split_trials
-from emgml.formats.collection import read_one
 from emgml.model.scores import LiveScore
-from emgml.model.trained import expected_by
 
 
 class TestingCommands(CueCommands):
     def test(self) -> None:
         state = self._state
         with self._starting(self._axis_trial() if state.regressor else Trial(self._gestures(), state.taught.short)):
-            state.trial_scores, state.assessed, state.adapted = {}, None, False
+            pass
 
     def score_recording(self) -> None:
-        """Score the model against the labels of the recording that is the source, as `emgml evaluate` does."""
-        state, model = self._state, self._model()
-        path, feed = state.replayed, state.feed
-        if path is None or feed is None:
+        """Score the model against the labels or the targets of the recording that is the source."""
+        state, model = self._state, self._loaded()
+        if state.replayed is None or state.source is None:
             raise EmgmlError("The source is not a recording. Choose a labelled one in step 1.")
+        subject, own = state.subject, list(state.from_files.paths) if state.from_files else []
+        if state.session and isinstance(store := state.session.store, Store):
+            own += [store.day_path(take.day) for take in store.takes]
         with self._working("Scoring"):
-            whole = read_one(path, replace(feed.settings.request, expected=expected_by(model)))
-            if not {span.label for span in whole.spans} & set(model.labels):
-                raise EmgmlError(
-                    f"{path.name} has none of the model's labels ({', '.join(model.labels)}), so it cannot be scored. "
-                    "If a column holds them, name it under “Labels” in Connect, and connect again."
-                )
-            recordings = split_trials(whole)
-            score = score_model(model, recordings)
-            store = state.session and state.session.trained_on and state.session.store
-            own = {store.day_path(take.day).resolve() for take in store.takes} if isinstance(store, Store) else set()
-            learnt = path.resolve() in own or has_learnt_from(model, recordings)
-            state.trial_scores, state.assessed = {}, FileScore(path.name, score, learnt)
+            score = score_file(model, state.replayed, state.source[1], {each.resolve() for each in own})
+            state.tested.keep(subject, score)
 
     def _axis_trial(self) -> AxisTrial:
         self._refuse_mismatch()
@@ -57,9 +42,9 @@ class TestingCommands(CueCommands):
         state = self._state
         with self._working("Scoring"):
             if isinstance(trial, AxisTrial) and state.regressor:
-                state.assessed = trial.score(state.regressor)
+                state.tested.keep(state.subject, trial.score(state.regressor))
             else:
-                state.trial_scores = {name: self._score(name, trial) for name in self._gestures()}
+                state.tested.keep(state.subject, {name: self._score(name, trial) for name in self._gestures()})
 
     def _score(self, gesture: str, trial: Trial) -> LiveScore:
         asked = [each for each in trial.recordings if any(span.label == gesture for span in each.spans)]

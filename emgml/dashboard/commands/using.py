@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from emgml.calibration.fitting import Choices, train_by_day
-from emgml.dashboard.commands.base import BaseCommands
+from emgml.dashboard.commands.base import BaseCommands, checked_text
 from emgml.dashboard.live_command import typed_path
 from emgml.dashboard.targets import permitted
 from emgml.dashboard.use_settings import wake_switch
@@ -16,11 +16,11 @@ from emgml.model.boards import BOARDS
 from emgml.model.footprint import footprint
 from emgml.model.model import Model, parts_of
 from emgml.outputs.map_file import Edits, MapFile
+from emgml.outputs.targets.keys import keys_in
 from emgml.shell import command_line
 
 MOST_TARGETS = 16
 MOST_AXES = 16
-LONGEST_TEXT = 200
 _SETTINGS = {"gestures": ("key", "note", "address"), "axes": ("control", "address"), "midi": ("channel", "control")}
 
 
@@ -45,10 +45,13 @@ class UsingCommands(BaseCommands):
         with self._editing():
             if len(targets) > MOST_TARGETS + len(sending.settings.named):
                 raise EmgmlError(f"Choose {MOST_TARGETS} targets at most.")
-            chosen = tuple(dict.fromkeys(permitted(target, sending.settings.named) for target in targets))
-            if chosen != sending.settings.targets:
+            named = sending.settings.named
+            chosen = dict.fromkeys(permitted(target, named) for target in targets)
+            if set(chosen) != set(sending.settings.targets):
+                sending.map_file()  # they are kept for a model, so there must be one
                 sending.close("the targets changed")
-                sending.settings.targets = chosen
+                sending.settings.named_on = tuple(each for each in chosen if each in named)
+                sending.settings.change(targets=tuple(each for each in chosen if each not in named))
 
     def set_wake(self, gesture: str) -> None:
         """An empty name means none."""
@@ -58,7 +61,7 @@ class UsingCommands(BaseCommands):
                 self._model()
             wake_switch(gesture or None, sending.map_file().mapping)
             sending.disarm("the wake gesture changed")
-            sending.settings.wake = gesture or None
+            sending.settings.change(wake=gesture)
 
     def set_pace(self, pace: str) -> None:
         model = self._model()
@@ -70,7 +73,8 @@ class UsingCommands(BaseCommands):
         with self._changing_map() as file:
             if setting not in _SETTINGS.get(section, ()):
                 raise EmgmlError("The map has no such setting. Reload the page.")
-            text = _checked(text)
+            if (text := checked_text(text)) and setting == "key":
+                keys_in(text)
             value = int(text) if setting not in ("key", "address") and text.isdecimal() else text or None
             self._edit(file, {(section, setting) if section == "midi" else (section, name, setting): value})
 
@@ -78,7 +82,7 @@ class UsingCommands(BaseCommands):
         """Add an axis."""
         self._model()
         with self._changing_map() as file:
-            name, mapping = _checked(name), file.mapping
+            name, mapping = checked_text(name), file.mapping
             if name in (*mapping.gestures, *mapping.axes):
                 raise EmgmlError(f"A gesture or an axis is named {name!r} already. Give the axis another name.")
             if len(mapping.axes) >= MOST_AXES:
@@ -150,9 +154,3 @@ class UsingCommands(BaseCommands):
                     sending.settings.drop_unsuitable_wake(file.mapping)
                 if list(file.mapping.axes.items()) != list(before.axes.items()):
                     state.listen_afresh()
-
-
-def _checked(text: str) -> str:
-    if len(text) > LONGEST_TEXT or not text.isprintable():
-        raise EmgmlError(f"Type up to {LONGEST_TEXT} printable characters.")
-    return text.strip()

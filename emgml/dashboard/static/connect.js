@@ -7,11 +7,12 @@ import { namesAField, readingFields } from "./reading.js";
 const SCENES = { fingers: "five fingers", arm: "arm movements", wrist: "wrist movements" };
 const choice = (kind, name, text) => [JSON.stringify({ kind, name }), text];
 
-const reading = readingFields($("source-reading"), "", ["rate", "label", "columns", "rest"]);
+const reading = readingFields($("source-reading"), "", ["rate", "label", "columns", "rest", "targets"]);
 const isTyped = () => $("source").value === choice("device", "")[0];
 const showTyped = () => ($("device-choice").hidden = !isTyped());
 
 let connected = null;
+let wantsDemo = false; // it opens only once any question has been answered
 
 // The demo and a replay connect without the list.
 function showConnected(name) {
@@ -19,7 +20,9 @@ function showConnected(name) {
   if (option) option.selected = true;
 }
 
-export function render({ choices, source, signal, model, regressor }) {
+export function render({ choices, source, signal, model, regressor, model_name: name }, step) {
+  if (wantsDemo && step === "connect" && name === "demo" && model?.saved) location.hash = "watch";
+  wantsDemo &&= location.hash !== "#watch" && step === "connect";
   const usb = choices.ports.filter(({ description }) => description);
   const others = choices.ports.filter(({ description }) => !description);
   setOptions($("source"), [
@@ -85,6 +88,6 @@ $("source").onchange = showTyped;
 $("load").onclick = () => send("load", { name: $("models").value });
 $("demo").onclick = () => {
   send("demo");
-  location.hash = "watch";
+  wantsDemo = true;
 };
 $("unload").onclick = () => send("unload");

@@ -3,7 +3,7 @@
 import { $, element, fill, note, row, setOptions, setText } from "./dom.js";
 import { send } from "./link.js";
 import { namesAField, readingFields } from "./reading.js";
-import { confusionTable, figure, figures } from "./results.js";
+import { gestureScore, saving } from "./results.js";
 
 const reading = readingFields($("files-reading"), "files-", ["rate", "label", "columns", "rest", "targets"]);
 const ticked = new Set();
@@ -29,32 +29,22 @@ export function render(latest) {
   $("files-replay").disabled = count !== 1 || Boolean(busy);
   setText($("files-note"), off.length ? `Switched off, and so left out of any file that has them: ${off.join(", ")}.` : "");
   const model = state.model ?? state.regressor;
-  fill($("files-score"), [trained, model?.score, model?.scores, model?.saved, state.model_name], () => (trained ? result(state) : note("Labelled files give a model of gestures, and files with targets give a regressor. Its score appears here.")));
+  fill($("files-score"), [trained, model, state.teaching?.trained, state.model_name], () => (model ? result(state) : note("Labelled files give a model of gestures, and files with targets give a regressor. The open model's score appears here.")));
 }
 
 export function showFieldsNamedIn(message) {
   if (namesAField(message) && $("files").contains(document.activeElement)) $("files-options").open = true;
 }
 
-function result({ from_files: trained, model, regressor, model_name: name }) {
+function result({ from_files: trained, model, regressor, teaching, model_name: name }) {
   const { channels, saved } = model ?? regressor;
-  const leftOut = trained.left_out.length ? `, without ${trained.left_out.join(", ")}` : "";
+  const leftOut = trained?.left_out.length ? `, without ${trained.left_out.join(", ")}` : "";
+  if (teaching?.trained === false) return note("Its repetitions have changed since it was trained. Train it again in step 3.");
   return [
-    note(`Trained on ${Math.round(trained.seconds)} s from ${counted(trained.files, "file")}, with ${counted(channels.length, "channel")}${leftOut}.`),
-    ...(model ? gestureScore(model, trained) : targetScores(regressor)),
-    ...trained.warnings.map((line) => element("p", { className: "warn" }, line)),
-    saved ? element("p", { className: "good" }, `Saved as ${name}.emgml.`) : element("p", {}, element("button", { className: "primary", onclick: () => send("save") }, `Save as ${name}.emgml`)),
-  ];
-}
-
-function gestureScore({ score, labels }, { method, chance }) {
-  const advice = (score?.advice ?? []).map((line) => element("p", {}, line));
-  if (score?.accuracy == null) return [note("There is no score: cross-validation needs two repetitions or more of a gesture."), ...advice];
-  return [
-    figures(figure(`${score.accuracy.toFixed(1)}%`, `of windows are correct, ${method}`)),
-    chance && element("p", { className: "warn" }, `That is near chance: guessing would score ${Math.round(chance)}%.`),
-    confusionTable(labels, score.confusion),
-    ...advice,
+    note(trained ? `Trained on ${Math.round(trained.seconds)} s from ${counted(trained.files, "file")}, with ${counted(channels.length, "channel")}${leftOut}.` : `The score of ${name}, from its training.`),
+    ...(model ? gestureScore(model) : targetScores(regressor)),
+    ...(trained?.warnings ?? []).map((line) => element("p", { className: "warn" }, line)),
+    trained && saving(saved, name),
   ];
 }
 
@@ -90,8 +80,6 @@ $("files-form").onsubmit = (event) => {
   send("train_files", { name: $("files-name").value, files: briefly(chosen()), classifier: $("files-classifier").value, ...reading() });
 };
 $("files-replay").onclick = () => {
-  const { rate, label, columns, rest } = reading();
-  send("connect", { kind: "file", name: chosen()[0], rate, label, columns, rest });
+  send("connect", { kind: "file", name: chosen()[0], ...reading() });
   location.hash = "watch";
-  scrollTo(0, 0);
 };

@@ -36,7 +36,7 @@ function move(gentle) {
 }
 
 addEventListener("keydown", (event) => {
-  if (!driving || event.ctrlKey || event.altKey || event.metaKey || event.target.matches("select")) return;
+  if (!driving || event.ctrlKey || event.altKey || event.metaKey) return;
   if (movementOf(event.code)) {
     event.preventDefault();
     held.add(event.code);

@@ -5,10 +5,12 @@ const MOST_BYTES = 16384; // the server closes the socket on more
 let socket = null;
 let page = null;
 
+export const complain = (message) => page?.error({ message });
+
 export function send(command, options = {}) {
   const text = JSON.stringify({ do: command, ...options });
   page?.command();
-  if (new Blob([text]).size >= MOST_BYTES) page?.error({ message: "That is too much to send at once. Choose fewer files, or whole folders, or type less." });
+  if (new Blob([text]).size >= MOST_BYTES) complain("That is too much to send at once. Choose fewer files, or whole folders, or type less.");
   else if (socket?.readyState === WebSocket.OPEN) socket.send(text);
 }
 

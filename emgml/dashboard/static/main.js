@@ -6,6 +6,7 @@ import { $, element, fill, setText } from "./dom.js";
 import * as files from "./files.js";
 import { connect, send } from "./link.js";
 import * as play from "./play.js";
+import { ask } from "./question.js";
 import { namesAField } from "./reading.js";
 import * as record from "./record.js";
 import * as teach from "./teach.js";
@@ -109,14 +110,26 @@ $("theme").onclick = () => {
   setTheme(localStorage.getItem("theme"));
 };
 $("save").onclick = () => send("save");
-// Messages stick below the header, and whatever is scrolled into view clears them both.
+// Messages lie over the foot of the window, and the page ends in room to scroll clear of them. That room never shrinks,
+// since a page that is scrolled to its end would then jump.
+let room = 0;
+const header = document.querySelector("header");
 const heights = new ResizeObserver(() => {
-  for (const [name, node] of [["header", document.querySelector("header")], ["messages", $("messages")]]) {
-    document.documentElement.style.setProperty(`--${name}-height`, `${getComputedStyle(node).position === "sticky" ? node.offsetHeight : 0}px`);
-  }
+  room = Math.max(room, $("messages").offsetHeight);
+  document.documentElement.style.setProperty("--messages-height", `${room}px`);
+  document.documentElement.style.setProperty("--header-height", `${getComputedStyle(header).position === "sticky" ? header.offsetHeight : 0}px`);
 });
-for (const node of [document.querySelector("header"), $("messages")]) heights.observe(node);
-addEventListener("hashchange", render);
+for (const node of [header, $("messages")]) heights.observe(node);
+// The first click of a double click often puts another button under the pointer, such as Stop in place of Start.
+addEventListener("click", (event) => {
+  if (event.detail < 2 || !event.target.closest("button:not(.repeats)")) return;
+  event.preventDefault();
+  event.stopImmediatePropagation();
+}, true);
+addEventListener("hashchange", () => {
+  render();
+  scrollTo(0, 0);
+});
 addEventListener("resize", draw);
 
 connect({
@@ -130,6 +143,7 @@ connect({
     watch.receive(message);
   },
   error: ({ message }) => showError(message),
+  question: ask,
   command: () => showError(""),
   draw,
   lost() {

@@ -57,10 +57,12 @@ function renderFile({ file, exists, saved, problem, kept }) {
   $("save-map").classList.toggle("primary", !saved);
   $("reopen-map").hidden = saved && !exists;
   setText($("reopen-map"), saved ? "Read the file again" : "Discard the changes");
-  setText($("map-result"), kept ? `The file as you wrote it is kept as ${kept}.` : "");
+  setText($("map-result"), kept ? `The earlier file is kept as ${kept}.` : "");
 }
 
 function table(titles, rows) {
+  // A narrow page has no row of titles, and so names each field.
+  for (const line of rows) [...line.cells].forEach((cell, index) => cell.querySelector("input, .bar") && (cell.dataset.title = titles[index]));
   return element("table", {}, element("thead", {}, row("th", ...titles)), element("tbody", {}, rows));
 }
 
@@ -81,7 +83,7 @@ function tryButton(name) {
     if (sending.targets.includes("keys")) expectKeys();
     send("try_out", { name });
   };
-  return element("button", { ariaLabel: `Try ${name}`, onclick }, "Try");
+  return element("button", { className: "repeats", ariaLabel: `Try ${name}`, onclick }, "Try");
 }
 
 function gestureRow({ name }) {

@@ -3,6 +3,8 @@
 const MARGIN = { left: 104, right: 12, top: 8, bottom: 36 };
 const LEVEL_HEIGHT = 88;
 const STRIP_HEIGHT = 19;
+const TARGET_HEIGHT = 44;
+const MOST_TARGETS = 3;
 const NARROW = 480;
 
 // A cleared canvas at the screen's resolution, or null while it is hidden.
@@ -39,7 +41,7 @@ function roundUp(value) {
 }
 
 // Returns the height of each channel's middle, if anything was drawn.
-export function drawSignal(canvas, history, signal, events) {
+export function drawSignal(canvas, history, signal, events, axes) {
   const plot = begin(canvas);
   if (!plot || !history) return null;
   const { pen, colour, text, line, right, bottom } = plot;
@@ -55,16 +57,32 @@ export function drawSignal(canvas, history, signal, events) {
     from = history.active.indexOf(true, to);
   }
   for (let second = 0; second <= history.seconds; second++) {
-    const at = right - second * perSecond;
-    line([[at, MARGIN.top], [at, bottom]], "line");
-    text(second ? `−${second}` : "0", at, bottom + 10);
+    const tick = right - second * perSecond;
+    line([[tick, MARGIN.top], [tick, bottom]], "line");
+    text(second ? `−${second}` : "0", tick, bottom + 10);
   }
   if (right < NARROW) text("Time (s)", 0, bottom + 10, "left");
   else text("Time (s)", (MARGIN.left + right) / 2, bottom + 27);
   const strips = signal.labels.length ? [["Label", "muted", history.labelled], ["Gesture", "good", heldSpans(events)]] : [];
-  strips.forEach((strip, index) => drawStrip(plot, strip, MARGIN.top + index * STRIP_HEIGHT, (seconds) => right - (history.now - seconds) * perSecond));
+  const at = (seconds) => right - (history.now - seconds) * perSecond;
+  strips.forEach((strip, index) => drawStrip(plot, strip, MARGIN.top + index * STRIP_HEIGHT, at));
+  let top = MARGIN.top + strips.length * STRIP_HEIGHT;
+  for (const axis of axes.filter(({ name }) => signal.targets.includes(name)).slice(0, MOST_TARGETS)) {
+    drawTarget(plot, axis, history.followed.map(([seconds, ...each]) => [at(seconds), ...each.map((values) => values[axes.indexOf(axis)])]), top);
+    top += TARGET_HEIGHT;
+  }
   drawLevel(plot, history, x);
-  return drawChannels(plot, history, signal, x, MARGIN.top + strips.length * STRIP_HEIGHT, bottom - LEVEL_HEIGHT - 8);
+  return drawChannels(plot, history, signal, x, top, bottom - LEVEL_HEIGHT - 8);
+}
+
+// Each row is a place across the plot, the estimate and the target.
+function drawTarget({ text, line }, { name, low, high }, rows, top) {
+  const y = (value) => top + (TARGET_HEIGHT - 6) * Math.min(1, Math.max(0, (high - value) / (high - low || 1)));
+  const points = (column) => rows.filter((row) => Number.isFinite(row[column])).map((row) => [row[0], y(row[column])]);
+  line(points(2), "ink", [4, 3]);
+  line(points(1), "good", [], 2);
+  text(name.slice(0, 16), MARGIN.left - 8, top + 11, "right", "good", MARGIN.left - 10);
+  text("– – its target", MARGIN.left - 8, top + 25, "right", "ink");
 }
 
 const heldSpans = (events) => events.flatMap(({ kind, seconds, label }, index) => (kind === "gesture" ? [[seconds, events[index + 1]?.seconds ?? Infinity, label]] : []));

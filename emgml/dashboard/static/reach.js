@@ -6,22 +6,23 @@ import { figure, figures } from "./results.js";
 
 const DIRECTIONS = { left: "Left", right: "Right", up: "Up", down: "Down" };
 let idleHint = "";
+let known = null;
 let wasShown = false;
 
 // The number of the control that steers each way, or -1.
 export const steering = () => Object.fromEntries(Object.keys(DIRECTIONS).map((way) => [way, Number($(`steer-${way}`)?.value ?? -1)]));
 
 export function render({ playing, source, model, regressor }, shown) {
-  const { controls, reaching, suggested, refusal } = playing;
+  const { controls, reaching, steering: kept, refusal } = playing;
   const running = Boolean(reaching?.running);
   if (running && !shown && wasShown) send("stop_reaching");
   wasShown = shown;
-  fill($("steering"), [controls, suggested], () => Object.entries(DIRECTIONS).map(([way, words]) => {
-    const choice = element("select", { id: `steer-${way}` },
+  fill($("steering"), controls, () => Object.entries(DIRECTIONS).map(([way, words]) => {
+    const choice = element("select", { id: `steer-${way}`, onchange: () => send("steer", steering()) },
       element("option", { value: -1 }, "nothing"), controls.map((name, index) => element("option", { value: index }, name)));
-    choice.value = suggested[way] ?? -1;
     return element("label", {}, words, choice);
   }));
+  if (known !== (known = JSON.stringify([controls, kept]))) for (const way in DIRECTIONS) $(`steer-${way}`).value = kept[way] ?? -1;
   for (const choice of $("steering").querySelectorAll("select")) choice.disabled = running;
   $("reach").hidden = running;
   $("reach").disabled = source?.state !== "live" || Boolean(refusal || (model ?? regressor)?.mismatch);

@@ -3,7 +3,7 @@
 import { $, element, fill, nextStep, note, setOptions, setText } from "./dom.js";
 import { outline } from "./drawings.js";
 import { send } from "./link.js";
-import { axisFigures, confusionTable, CONNECT_LIVE, figure, figures, noCues } from "./results.js";
+import { axisFigures, CONNECT_LIVE, gestureScore, noCues, saving } from "./results.js";
 import { namesIn, renderTiles } from "./tiles.js";
 
 const known = { plan: null, labels: null, settings: null, ring: false };
@@ -24,11 +24,11 @@ export function render(next) {
   $("start").disabled = $("quick").disabled = $("restart").disabled = !live || !free;
   $("train-settings").hidden = Boolean(teaching?.axes.length || regressor);
   $("train").disabled = !recorded || !free;
-  $("train").classList.toggle("primary", complete && !teaching.trained);
+  $("train").classList.toggle("primary", recorded && (complete || Boolean(model ?? regressor)) && !teaching.trained);
   setText($("train"), busy === "Training" ? "Training…" : "Train");
   $("more").disabled = !(model || (regressor && teaching)) || !live || !free;
-  fill($("takes"), teaching?.takes ?? null, () => recorded && teaching.movements.flatMap((gesture) => takesOf(gesture, teaching)));
-  fill($("score"), [model?.labels, model?.score, model?.saved, regressor, name], () => score(model, regressor, name));
+  fill($("takes"), [teaching?.takes, teaching?.movements], () => recorded && teaching.movements.flatMap((gesture) => takesOf(gesture, teaching)));
+  fill($("score"), [model?.labels, model?.score, model?.saved, regressor, name, teaching?.trained], () => score(state));
 }
 
 const gesturesOf = (model) => model?.labels.filter((label) => label !== "rest") ?? [];
@@ -55,7 +55,7 @@ function takeUp({ teaching, model, name, trained_with: settings }) {
 }
 
 function renderForm() {
-  const { teaching, model, name, source, busy, exercise, replayed } = state;
+  const { choices, teaching, model, name, source, busy, exercise, replayed } = state;
   const byAxes = $("by-axes").checked;
   const resuming = Boolean(teaching?.takes.length) && $("name").value.trim() === name;
   setText($("teach-title"), byAxes ? "Name your axes" : "Name your gestures");
@@ -65,14 +65,16 @@ function renderForm() {
   $("start").classList.toggle("primary", !resuming);
   setText($("start"), resuming ? "Record what is missing" : "Start teaching");
   setText($("quick"), resuming ? "Quick round" : "Quick start");
-  $("restart").hidden = !resuming;
+  $("restart").hidden = !resuming && !choices.recordings.includes(`${$("name").value.trim()}.csv`);
   const advice = byAxes ? "You follow a moving bar for about 16 seconds at a time. Each repetition is saved as you go." : "Each repetition takes five seconds, and is saved as you go. Quick start makes a first model from one hold of each gesture, at three seconds apiece.";
   setText($("teach-note"), replayed ? "" : source?.state !== "live" ? "Connect a source first." : resuming ? recordedNote(teaching, model) : advice);
   const typed = byAxes
     ? namesIn($("teach-axes").value).flatMap((axis) => namesIn(axis.split("=").at(-1).replaceAll("/", ",")))
     : namesIn(`${$("gestures").value},${$("short").value}`);
   const taught = [...(teaching?.gestures ?? []), ...gesturesOf(model)];
-  renderTiles({ names: [...new Set(typed)], taught, free: !busy && !exercise?.running, stored: Boolean(teaching) });
+  // A gesture stays in the plan until it is removed, whatever the field says.
+  const planned = resuming && !byAxes ? teaching.gestures : [];
+  renderTiles({ names: [...new Set([...planned, ...typed])], taught, planned, free: !busy && !exercise?.running, stored: Boolean(teaching) });
 }
 
 function recordedNote({ days, has_chores: chores }, model) {
@@ -98,19 +100,14 @@ function takesOf(gesture, { takes, days }) {
   return [element("b", {}, gesture), element("div", { className: "takes" }, cards)];
 }
 
-function score(model, regressor, name) {
+function score({ model, regressor, teaching, name }) {
   if (!model && !regressor) return note("Once the repetitions are recorded, train, and the score appears here.");
-  const closing = (model ?? regressor).saved
-    ? [element("p", { className: "good" }, `Saved as ${name}.emgml.`), element("p", {}, model ? nextStep("watch", "Next: try your gestures") : nextStep("test", "Next: test it"))]
-    : [element("p", {}, element("button", { className: "primary", onclick: () => send("save") }, `Save as ${name}.emgml`))];
-  if (regressor) return [axisFigures(regressor.scores), note("R² is the share of each axis's movement that the regressor follows, in held-out blocks of time."), ...closing];
-  if (model.score?.accuracy == null) return [note("This model has no cross-validated score. Step 5 tests it."), ...closing];
+  if (teaching?.trained === false) return element("p", { className: "warn" }, "The repetitions have changed since the model was trained, and it does not follow them yet. Press Train, and then save it.");
+  const { saved } = model ?? regressor;
   return [
-    figures(figure(`${model.score.accuracy.toFixed(1)}%`, "of held-out windows are correct")),
-    ...(model.by_time ? [element("p", { className: "warn" }, "This score is optimistic. Each gesture was made only once, so it was tested on other parts of the same hold. Add a round for a fair score.")] : []),
-    confusionTable(model.labels, model.score.confusion),
-    ...model.score.advice.map((line) => element("p", {}, line)),
-    ...closing,
+    ...(model ? gestureScore(model) : [axisFigures(regressor.scores), note("R² is the share of each axis's movement that the regressor follows, in held-out blocks of time.")]),
+    saving(saved, name),
+    saved && element("p", {}, model ? nextStep("watch", "Next: try your gestures") : nextStep("test", "Next: test it")),
   ];
 }
 

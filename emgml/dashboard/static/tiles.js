@@ -1,38 +1,40 @@
 // A tile for each gesture, on which its picture is chosen and it is renamed, and the common gestures to choose from.
 
 import { $, element, fill, setText } from "./dom.js";
-import { send } from "./link.js";
+import { complain, send } from "./link.js";
 import { COMMON_GESTURES, forgetPicture, gesturePicture, hasOwnPicture, keepPicture, movePicture } from "./pictures.js";
 
 const chooser = element("input", { type: "file", id: "picture-file", accept: "image/png,image/jpeg,image/webp,image/gif", hidden: true });
-let shown = { names: [], taught: [], free: true, stored: false };
+let shown = { names: [], taught: [], planned: [], free: true, stored: false };
 let picturesChanged = 0;
 let renaming = null;
 
 export const namesIn = (text) => text.split(",").map((each) => each.trim()).filter(Boolean);
 
 // Those of the `names` that are `taught` can be renamed. If they are `stored`, that changes the files at once.
+// Those that are `planned` can be removed.
 export function renderTiles(next = shown) {
   shown = next;
-  const { names, taught, free } = shown;
+  const { names, taught, planned, free } = shown;
   if (renaming?.to && taught.includes(renaming.to) && !taught.includes(renaming.from)) {
     movePicture(renaming.from, renaming.to);
     renaming = null;
   }
-  fill($("tiles"), [names, taught, free, picturesChanged], () => names.map((name) => tile(name, taught.includes(name), free)));
+  fill($("tiles"), [names, taught, planned, free, picturesChanged], () => names.map((name) => tile(name, taught.includes(name), planned.includes(name), free)));
   for (const button of $("common").children) button.ariaPressed = namesIn($("gestures").value).includes(button.value);
 }
 
-function tile(name, taught, free) {
+function tile(name, taught, planned, free) {
   const button = (text, ariaLabel, onclick, disabled = false) => element("button", { type: "button", ariaLabel, onclick, disabled }, text);
   return element("div", { className: "tile" },
     element("div", { className: "picture" }, gesturePicture(name) ?? element("span", { className: "muted" }, "No picture")),
     element("b", {}, name),
     element("div", {},
       hasOwnPicture(name)
-        ? button("Remove", `Remove the picture of ${name}`, () => showPictures(forgetPicture(name)))
+        ? button("No picture", `Remove the picture of ${name}`, () => showPictures(forgetPicture(name)))
         : button("Picture", `Choose a picture for ${name}`, () => choosePicture(name)),
-      taught && button("Rename", `Rename ${name}`, () => askName(name), !free)));
+      taught && button("Rename", `Rename ${name}`, () => askName(name), !free),
+      planned && button("Remove", `Remove the gesture ${name}`, () => send("remove", { gesture: name }), !free)));
 }
 
 function choosePicture(name) {
@@ -42,8 +44,7 @@ function choosePicture(name) {
 }
 
 function showPictures(problem = "") {
-  $("picture-problem").hidden = !problem;
-  setText($("picture-problem"), problem);
+  complain(problem);
   picturesChanged++;
   renderTiles();
 }
@@ -51,7 +52,7 @@ function showPictures(problem = "") {
 function askName(from) {
   renaming = { from };
   setText($("rename-title"), `Rename ${from}`);
-  setText($("rename-note"), shown.stored ? "The saved model and every recorded day change with it." : "Save the model afterwards to keep the name.");
+  setText($("rename-note"), shown.stored ? "The saved model, its map and every recorded day change with it." : "Save the model afterwards to keep the name.");
   $("rename-to").value = from;
   $("rename").showModal();
   $("rename-to").select();

@@ -1,4 +1,4 @@
-// Step 5: a short cued test, or a score against a recording's labels, and what to do about the result.
+// Step 5: a short cued test, or a score against a recording's labels or targets, and what to do about the result.
 
 import { $, element, fill, nextStep, note, setText } from "./dom.js";
 import { send } from "./link.js";
@@ -9,27 +9,28 @@ const COUNTS = ["right", "wrong", "missed"];
 export function render(state) {
   const { trial, axis_score: tracked, model, regressor, name, source, busy, exercise, teaching, adapted, replayed } = state;
   const loaded = model ?? regressor;
-  const scored = state.file_score?.name === replayed ? state.file_score : null;
+  const scored = state.file_score && { ...state.file_score, name: source.name };
   const scoring = busy === "Scoring" || (exercise?.purpose === "test" && exercise.kind === "done");
   const ready = source?.state === "live" && !replayed && !busy && !scoring;
   const cueable = Boolean(model || (regressor && teaching));
-  const labelled = Boolean(replayed && state.signal?.labels.length);
-  const result = replayed ? null : (trial ?? tracked);
-  const remedy = result?.remedy ?? (scored && !scored.learnt && isPerfect(scored) ? "use" : null);
+  const labelled = Boolean(replayed && (regressor ? state.signal?.targets : state.signal?.labels)?.length);
+  const truth = regressor ? "targets" : "labels";
+  const result = trial ?? tracked;
+  const remedy = result?.remedy ?? (scored && !scored.learnt && !scored.untested.length && isPerfect(scored) ? "use" : null);
   $("test").hidden = !cueable || Boolean(replayed);
   $("test").disabled = !ready;
   $("test").classList.toggle("primary", ready && !result);
   setText($("test"), scoring ? "Scoring…" : result ? "Test again" : "Start the test");
-  $("score-recording").hidden = !model || !replayed || Boolean(scored);
+  $("score-recording").hidden = !loaded || !replayed || Boolean(scored);
   $("score-recording").classList.toggle("primary", labelled);
   $("score-recording").disabled = Boolean(busy);
-  setText($("score-recording"), scoring ? "Scoring…" : "Score against its labels");
+  setText($("score-recording"), scoring ? "Scoring…" : `Score against its ${truth}`);
   fill($("trial"), [result, scored, model?.labels, regressor?.scores, adapted, replayed, labelled, cueable], () => {
     if (!loaded) return note("There is no model to test yet.");
-    if (scored) return fileResult(scored, model.labels);
+    if (scored) return model ? fileResult(scored, model.labels) : fittedResult(scored);
     if (result) return result === trial ? cuedResult(trial) : trackedResult(tracked);
-    if (replayed && model) return element("p", {}, `${noCues(replayed)} ${labelled ? "The model can be scored against its labels instead." : "It has shown no labels so far, and a score needs them."}`);
-    if (regressor) return aboutRegressor(regressor, replayed, cueable);
+    if (replayed) return element("p", {}, `${noCues(replayed)} ${labelled ? `The model can be scored against its ${truth} instead.` : `It has shown no ${truth} so far, and a score needs them.`}`);
+    if (regressor) return aboutRegressor(regressor, cueable);
     return [
       adapted && element("p", { className: "good" }, "✓ The model has adapted."),
       note("Follow the cues for about half a minute, and see how many gestures it gets right."),
@@ -55,8 +56,10 @@ const isPerfect = ({ gestures, right, extra }) => gestures > 0 && right === gest
 function counted(counts, ...more) {
   const falseActivations = counts.extra === 1 ? "false activation" : "false activations";
   const aside = counts.extra ? `, with ${counts.extra} ${falseActivations}` : "";
+  const whole = isPerfect(counts) && !counts.untested?.length;
+  if (!counts.gestures) return [verdict(!counts.extra, `None of its gestures was made, and there ${counts.extra === 1 ? "was" : "were"} ${counts.extra || "no"} ${falseActivations}`)];
   return [
-    verdict(isPerfect(counts), isPerfect(counts) ? "✓ Every gesture was right" : `${counts.right} of ${counts.gestures} were right${aside}`),
+    verdict(whole, whole ? "✓ Every gesture was right" : `${counts.right} of ${counts.gestures} were right${aside}`),
     figures(
       COUNTS.map((count) => figure(counts[count], count, counts[count] ? "" : "muted")),
       figure(counts.extra, falseActivations, counts.extra ? "" : "muted"),
@@ -67,13 +70,28 @@ function counted(counts, ...more) {
 
 const cuedResult = (trial) => [...counted(trial), ...lines(trial.advice)];
 
+const FLATTERED = "The model was trained on this recording, so this score flatters it. Score it on another recording, or test it live.";
+const untested = ({ untested: names }) => names.length > 0 && element("p", { className: "warn" }, `Not tested, since this recording does not show ${names.length === 1 ? "it" : "them"}: ${names.join(", ")}.`);
+
 function fileResult(scored, labels) {
+  const [heading, ...counts] = counted(scored, scored.accuracy !== null && figure(`${scored.accuracy.toFixed(1)}%`, "of windows are correct"));
   return [
     note(`Scored against the labels of ${scored.name}.`),
-    scored.learnt && element("p", { className: "banner" }, "The model was trained on this recording, so this score flatters it. Score it on another recording, or test it live."),
-    ...counted(scored, scored.accuracy !== null && figure(`${scored.accuracy.toFixed(1)}%`, "of windows are correct")),
+    scored.learnt && element("p", { className: "banner" }, FLATTERED),
+    heading,
+    untested(scored),
+    ...counts,
     confusionTable(labels, scored.confusion),
-    scored.moved && element("p", {}, "Several gestures score worse than in training, so the electrodes or the arm were probably placed differently."),
+    scored.moved && element("p", {}, "Several gestures score worse than in training, so the electrodes have probably shifted, or the arm was held differently."),
+  ];
+}
+
+function fittedResult(scored) {
+  return [
+    note(`Scored against the targets of ${scored.name}.${scored.learnt ? "" : " The score is fair only if the regressor was not trained on that recording."}`),
+    scored.learnt && element("p", { className: "banner" }, FLATTERED),
+    axisFigures(scored.scores),
+    untested(scored),
   ];
 }
 
@@ -82,10 +100,9 @@ function trackedResult({ scores, advice, remedy }) {
   return [verdict(good, good ? "✓ Every axis followed the bar" : "Not every axis followed the bar"), axisFigures(scores), ...lines(advice)];
 }
 
-function aboutRegressor({ scores }, replayed, cueable) {
-  if (cueable && !replayed) return note("Follow the bar once for each movement, and see how closely the regressor's axes follow it too.");
-  const why = replayed ? noCues(replayed) : "This regressor was not taught by following a bar, so there are no movements to ask for.";
-  return [element("p", {}, `${why} In training, on held-out blocks of time, it scored:`), axisFigures(scores)];
+function aboutRegressor({ scores }, cueable) {
+  if (cueable) return note("Follow the bar once for each movement, and see how closely the regressor's axes follow it too.");
+  return [element("p", {}, "This regressor was not taught by following a bar, so there are no movements to ask for. Replay a recording with its targets to score it. In training, on held-out blocks of time, it scored:"), axisFigures(scores)];
 }
 
 $("test").onclick = () => send("test");

@@ -46,7 +46,7 @@ function renderAdapting({ source, busy, exercise, adapted, teaching, regressor, 
   setText($("adapt"), working ? `${verb}ing…` : adapted ? `${verb} again` : verb);
   const shown = [Boolean(model), Boolean(regressor), adapted, calibrated, replayed, model?.saved];
   fill($("adapt-note"), shown, () => {
-    if (regressor) return note("A regressor cannot adapt to a new placement. Teach its axes afresh; the old files are kept.");
+    if (regressor) return note("A regressor cannot adapt to a shift of the electrodes. Teach its axes afresh; the old files are kept.");
     if (!model) return note("There is no model to tune yet.");
     if (replayed) return note(`${noCues(replayed)} Adapting needs a person who makes each gesture.`);
     if (adapted) return element("p", { className: "good" }, model.saved ? "✓ The model has adapted, and is saved." : "✓ The model has adapted. Test it, and save it if it does well.");

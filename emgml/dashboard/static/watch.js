@@ -6,6 +6,7 @@ import { drawSignal, drawSpectrum } from "./plots.js";
 const SERIES = ["low", "high", "level", "opens", "closes", "active"];
 const MOST_CHANNELS = 16;
 let history = null;
+let ranges = []; // of a regressor's axes, kept so that the plot can still draw them once the source has ended
 let frozen = null; // what the plots showed when Freeze was pressed
 
 export function receive(frame) {
@@ -19,11 +20,12 @@ export function receive(frame) {
     now: frame.seconds,
     labelled: frame.labelled,
     spectrum: frame.spectrum,
+    followed: [...(series?.followed ?? []).filter(([seconds]) => seconds > frame.seconds - frame.history_s), [frame.seconds, frame.values, frame.targets]],
   };
 }
 
 export function render(state) {
-  const { model, regressor, signal, source, events } = state;
+  const { model, regressor, signal, source, events, axes } = state;
   if (!signal) history = null;
   // A frozen plot must not pass for that of another signal, or stand beside a cue.
   const subject = JSON.stringify([source?.name, signal?.channels.map(({ name }) => name), Boolean(state.exercise?.running)]);
@@ -35,7 +37,10 @@ export function render(state) {
     return source.state === "live" && !(model ?? regressor) && nextStep("teach", "Next: teach your gestures");
   });
   const names = model?.labels ?? regressor?.targets ?? null;
-  setText($("probabilities").previousElementSibling, regressor ? "Estimates" : "Probability");
+  setText($("probabilities").previousElementSibling, !regressor ? "Probability" : signal?.targets.length ? "Estimates, and the recording's targets in brackets" : "Estimates");
+  $("probabilities").classList.toggle("with-targets", Boolean(regressor && signal?.targets.length));
+  if (regressor && axes.length) ranges = axes;
+  if (!regressor) ranges = [];
   fill($("probabilities"), names, () => {
     if (!names) return note("Each gesture's probability appears here once there is a model.");
     const bar = () => element("div", { className: "bar" }, element("i"));
@@ -49,7 +54,7 @@ export function render(state) {
   for (const plot of ["signal", "spectrum"]) $(plot).classList.toggle("stale", !frozen && stopped && source?.state !== "ended");
   $("freeze").ariaPressed = String(Boolean(frozen));
   $("freeze").onclick = () => {
-    frozen = frozen || !history ? null : { history, signal, events, subject };
+    frozen = frozen || !history ? null : { history, signal, events, ranges, subject };
     render(state);
     drawPlots(state);
   };
@@ -85,14 +90,15 @@ export function draw(frame, state) {
     const value = (regressor ? axes[index] && live?.values : live?.probabilities)?.[index];
     const { low, high } = (regressor && axes[index]) || { low: 0, high: 1 };
     setShare(bar, ((value ?? low) - low) / (high - low));
-    setText(numbers[index], value === undefined ? "–" : regressor ? value.toFixed(high - low < 10 ? 2 : 0) : `${Math.round(100 * value)}%`);
+    const shown = [value, regressor && live?.targets[index]].map((each) => each?.toFixed(high - low < 10 ? 2 : 0));
+    setText(numbers[index], value === undefined ? "–" : !regressor ? `${Math.round(100 * value)}%` : shown[1] ? `${shown[0]} (${shown[1]})` : shown[0]);
   });
   drawPlots(state);
 }
 
 function drawPlots({ signal, events, source }) {
-  const shown = frozen ?? { history, signal, events };
-  const middles = shown.signal && drawSignal($("signal"), shown.history, shown.signal, shown.events);
+  const shown = frozen ?? { history, signal, events, ranges };
+  const middles = shown.signal && drawSignal($("signal"), shown.history, shown.signal, shown.events, shown.ranges);
   drawSpectrum($("spectrum"), shown.history?.spectrum, shown.signal?.unit);
   const channels = middles && (frozen || source?.state === "live") ? shown.signal.channels.slice(0, middles.length) : [];
   fill($("channel-notices"), [channels, middles], () => channels.map(({ problems }, index) => {

@@ -8,6 +8,7 @@ import numpy as np
 from emgml.analysis.advice import advise
 from emgml.analysis.scope import HISTORY_S, Scope
 from emgml.classifiers import CLASSIFIERS
+from emgml.dashboard.from_files import within
 from emgml.dashboard.state import DashboardState
 from emgml.dashboard.terms import for_page
 from emgml.dashboard.views.signal import signal_frame, signal_state
@@ -23,11 +24,11 @@ MOST_CHANNELS = 16
 def state_message(state: DashboardState, choices: Json) -> Json:
     """Names are always values, never keys, since a gesture may be called anything."""
     with state.lock:
-        feed = state.feed
+        feed, folder = state.feed, state.sending.settings.folder
         message = {
             "type": "state",
             "choices": choices | {"classifiers": sorted(CLASSIFIERS)},
-            "source": feed and {"name": feed.name, "state": feed.state, "problem": feed.problem},
+            "source": feed and {"name": feed.name, "state": feed.state, "problem": within(folder, feed.problem)},
             **signal_state(state),
             "model": state.model and _model(state.model) | {"saved": state.saved, "mismatch": state.mismatch},
             "regressor": state.regressor
@@ -41,7 +42,7 @@ def state_message(state: DashboardState, choices: Json) -> Json:
             "busy": state.busy,
             **teaching_state(state),
             "sending": using_state(state),
-            "playing": state.playing.view(),
+            "playing": state.playing.view(state.sending.settings.preferences),
             "events": list(state.events),
             "notices": [{"id": number, "text": text} for number, text in state.notices],
         }
@@ -78,6 +79,7 @@ class FrameMaker:
                 "history_s": HISTORY_S,
                 "arrived": state.stream.arrived,
                 "values": list(controller.values.values()) if controller else [],  # in the order of the state's axes
+                "targets": [state.stream.targets.get(name) for name in controller.axes] if controller else [],
                 "rms": scope.rms().tolist(),
                 **signal_frame(state, state.stream),
                 **teaching_frame(state),
@@ -108,8 +110,15 @@ def _model(model: Model) -> Json:
         "classifier": model.classifier,
         "sensitivity": model.sensitivity,
         "bands": bands,
-        "score": score and {"accuracy": score.accuracy, "confusion": score.confusion.tolist(), "advice": advise(score)},
-        "by_time": bool(score and score.by_time),
+        "score": score
+        and {
+            "accuracy": score.accuracy,
+            "confusion": score.confusion.tolist(),
+            "advice": advise(score),
+            "method": score.method,
+            "by_time": score.by_time,
+            "chance": score.chance if score.is_near_chance else None,
+        },
     }
 
 
@@ -120,10 +129,6 @@ def _regressor(regressor: Regressor) -> Json:
 
 
 def _from_files(state: DashboardState) -> Json | None:
-    if state.from_files is None:
+    if (trained := state.from_files) is None:
         return None
-    score = state.model and state.model.evaluation
-    return vars(state.from_files) | {
-        "method": score and score.method,
-        "chance": score.chance if score and score.is_near_chance else None,
-    }
+    return {"files": len(trained.paths)} | {key: getattr(trained, key) for key in ("seconds", "left_out", "warnings")}

@@ -55,5 +55,6 @@ def _signal(state: DashboardState, stream: Stream) -> Json:
         "listed": [*switches.offered, *sorted(switches.off - set(switches.offered))],
         "locked": switches_locked(state),
         "advice": stream.checks.advice if state.controller else [],
+        "targets": list(stream.targets),
         "labels": [{"seconds": each.start, "label": each.label} for each in stream.labels],
     }

@@ -7,7 +7,8 @@ from emgml.calibration.routine import Routine
 from emgml.calibration.session import Session
 from emgml.calibration.steps import Cued
 from emgml.calibration.takes import Take
-from emgml.dashboard.shared import FileScore
+from emgml.calibration.trial import Trial
+from emgml.dashboard.results import FileScore
 from emgml.dashboard.state import DashboardState
 from emgml.dashboard.views.values import Json, short
 from emgml.model.model import Model, parts_of
@@ -18,16 +19,17 @@ OUTLINE_POINTS = 60
 
 
 def teaching_state(state: DashboardState) -> Json:
-    assessed = state.assessed
+    tested = None if isinstance(state.exercise, Trial) else state.tested.of(state.subject)
     return {
         "exercise": state.cued and _exercise(state.cued) | {"purpose": _purpose(state)},
-        "teaching": state.session and _teaching(state.session),
-        "trial": _trial(state.trial_scores) if state.trial_scores else None,
-        "file_score": _file_score(assessed) if isinstance(assessed, FileScore) else None,
-        "axis_score": _axis_score(assessed) if isinstance(assessed, RegressionScore) else None,
+        "teaching": state.session
+        and _teaching(state.session) | {"trained": bool(state.loaded) and state.session.is_trained},
+        "trial": _trial(tested) if isinstance(tested, dict) else None,
+        "file_score": _file_score(tested) if isinstance(tested, FileScore) else None,
+        "axis_score": _axis_score(tested) if isinstance(tested, RegressionScore) else None,
         "replayed": state.replayed and state.replayed.name,
         "trained_with": state.model and _trained_with(state.model),
-        "adapted": state.adapted,
+        "adapted": state.origin.of(state.loaded) == "adapted",
     }
 
 
@@ -52,14 +54,18 @@ def _counts(live: LiveScore) -> Json:
 
 
 def _file_score(scored: FileScore) -> Json:
-    score = scored.score
-    return _counts(score.live or LiveScore()) | {
-        "name": scored.name,
-        "learnt": scored.learnt,
-        "accuracy": score.accuracy,
-        "confusion": score.confusion.tolist(),
-        "moved": score.placement_changed,
-    }
+    score, about = scored.score, {"learnt": scored.learnt, "untested": scored.untested}
+    if isinstance(score, RegressionScore):
+        return about | {"scores": _axis_score(score)["scores"]}
+    return (
+        _counts(score.live or LiveScore())
+        | about
+        | {
+            "accuracy": score.accuracy,
+            "confusion": score.confusion.tolist(),
+            "moved": score.placement_changed,
+        }
+    )
 
 
 def _axis_score(score: RegressionScore) -> Json:
@@ -96,14 +102,13 @@ def _teaching(session: Session) -> Json:
         if each.gesture != REST
     ]
     done, planned = routine.progress
-    return vars(routine.plan) | {
+    plan = ("gestures", "repetitions", "short", "postures", "chores", "quick", "movements")
+    return {key: getattr(routine.plan, key) for key in plan} | {
         "axes": _axes(routine),
-        "movements": routine.plan.movements,
         "done": done,
         "planned": planned,
         "days": len({each.day for each in routine.takes}),
         "has_chores": routine.has_chores,
-        "trained": session.trained_on == session.take_numbers,
         "ring": any(tuple(each.recording.channels) == MYO_CHANNELS for each in routine.takes[:1]),
         "takes": takes,
     }

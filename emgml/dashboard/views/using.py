@@ -33,8 +33,8 @@ def using_state(state: DashboardState) -> Json:
         "map": {
             "file": file.path.relative_to(settings.folder).as_posix(),
             "exists": file.path.exists(),
-            "saved": file.saved,
-            "problem": file.problem,
+            "saved": file.saved and not file.outgrown,
+            "problem": "" if file.outgrown else file.problem,
             "kept": file.kept and file.kept.name,
             **_rows(file.mapping),
         },
