@@ -104,11 +104,11 @@ def test_losing_the_source_and_recovering(page, dashboard, folder, trained, boar
     expect(page.locator("#events tbody tr").first).to_contain_text("release")
     expect(page.locator("#banner")).to_contain_text("No samples are coming")
     expect(page.locator("#gesture")).to_have_text("No signal")
-    expect(page.locator("#notices-box")).to_contain_text("was disconnected")
+    expect(page.locator("#notices-box")).to_contain_text(silence := re.compile("No samples|disconnected"))
     board.plugged.set()
     expect(page.locator("#gesture.held")).to_have_text("open")
     expect(page.locator("#banner")).to_be_hidden()
-    assert not re.search("No samples|disconnected", page.locator("#messages").text_content())
+    assert not silence.search(page.locator("#messages").text_content())
 
 
 def test_a_replay_shows_the_events_of_predict_and_tuning_is_saved(page, dashboard, folder, trained, run):

@@ -39,6 +39,7 @@ def start(page, dashboard, clock):
         page.goto(f"{dashboard(**options)}#{step}")
         if "source" in options:
             clock.run_to(0.2)
+            expect(page.locator("#status")).to_contain_text("Live")
 
     return start
 

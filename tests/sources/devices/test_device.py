@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from emgml.errors import EmgmlError, EmgmlWarning
+from emgml.errors import EmgmlError, EmgmlWarning, SilenceWarning
 from emgml.formats.chunks import join
 from emgml.formats.request import Request
 from emgml.sources.devices import device
@@ -62,7 +62,7 @@ def test_a_stalled_device_is_opened_again_until_it_answers():
             yield None
 
     source = source_of((ONE, stalling()), OSError("gone"), (ONE, iter([counting(5, 9)])))
-    with pytest.warns(EmgmlWarning, match="was lost") as caught:
+    with pytest.warns(SilenceWarning, match="was lost") as caught:
         whole = join(list(filter(None, source)))
     assert (whole.samples[:, 0].tolist(), whole.gaps, len(caught)) == (list(range(9)), (5,), 1)
 
