@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
+from emgml.errors import warn
 from emgml.recording import REST
 
 REST_NAMES = frozenset({"0", REST, "idle", "neutral", "relax"})
@@ -43,9 +44,19 @@ class Spellings:
 
     def __init__(self, known: Iterable[str] = ()) -> None:
         self._first = {_folded(label): label for label in reversed((REST, *known))}
+        self._told: set[str] = set()
 
     def __call__(self, label: str) -> str:
-        return self._first.setdefault(_folded(label), label)
+        first = self._first.setdefault(_folded(label), label)
+        # Case and spacing slip unnoticed, but a stop may have been meant to tell two gestures apart.
+        if label != first != REST and _stop_of(label) != _stop_of(first) and label not in self._told:
+            self._told.add(label)
+            warn(f"The label {label!r} is read as {first!r}.", "If they are two gestures, give one another name.")
+        return first
+
+
+def _stop_of(label: str) -> str:
+    return label[len(label.rstrip(_STOPS)) :].strip()
 
 
 def _folded(label: str) -> str:

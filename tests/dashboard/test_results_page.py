@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -126,3 +127,9 @@ def test_a_regressors_replay_shows_its_target_and_is_scored_as_in_the_terminal(
     go(page, "Test")
     page.get_by_role("button", name="Score against its targets").click()
     expect(page.locator("#trial .figures")).to_have_text(f"{printed['r2']:.1f}%R² of force")
+
+
+def test_the_demo_is_not_said_to_have_been_saved(page, dashboard):
+    page.goto(dashboard(model=Path("demo")) + "#teach")
+    expect(page.locator("#score")).to_contain_text("This model comes with emgml")
+    expect(page.locator("#score")).not_to_contain_text("Saved as")

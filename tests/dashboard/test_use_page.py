@@ -94,7 +94,7 @@ def test_the_copied_command_sends_what_the_page_sent(page, dashboard, folder, ha
     expect(page.locator("#arm-note")).to_contain_text("Disarmed")
     page.select_option("#export-board", "uno")
     page.click("#export")
-    expect(page.locator("#error")).to_contain_text("run `emgml train` on their recordings with --board uno.")
+    expect(page.locator("#error")).to_contain_text("run `emgml train` on its recordings with --board uno.")
 
 
 def test_all_that_releases_what_is_held(page, folder, hand, source, peer, clock, monkeypatch, request):
@@ -258,7 +258,9 @@ def test_axes_of_a_regressor_and_of_two_gestures(page, dashboard, folder, hand, 
     source.rest()
     type_in(page, "OSC address for <b>force", "/force")
     expect(page.locator("#use-pace")).to_be_hidden()
-    expect(page.locator("#export")).to_be_hidden()
+    page.click("#export")
+    expect(page.locator("#export-result")).to_contain_text("Wrote the folder force-esp32")
+    assert "EMGML_TARGETS 1" in (folder / "force-esp32/emgml_model.h").read_text()
     arm(page)
     source.hold("fist")
     eventually(lambda: (packet := peer.next())[0] == "/force" and packet[1] > 5)

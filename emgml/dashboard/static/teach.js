@@ -28,7 +28,7 @@ export function render(next) {
   setText($("train"), busy === "Training" ? "Training…" : "Train");
   $("more").disabled = !(model || (regressor && teaching)) || !live || !free;
   fill($("takes"), [teaching?.takes, teaching?.movements], () => recorded && teaching.movements.flatMap((gesture) => takesOf(gesture, teaching)));
-  fill($("score"), [model?.labels, model?.score, model?.saved, regressor, name, teaching?.trained], () => score(state));
+  fill($("score"), [model?.labels, model?.score, model?.saved, regressor, name, state.shipped, teaching?.trained], () => score(state));
 }
 
 const gesturesOf = (model) => model?.labels.filter((label) => label !== "rest") ?? [];
@@ -100,13 +100,13 @@ function takesOf(gesture, { takes, days }) {
   return [element("b", {}, gesture), element("div", { className: "takes" }, cards)];
 }
 
-function score({ model, regressor, teaching, name }) {
+function score({ model, regressor, teaching, name, shipped }) {
   if (!model && !regressor) return note("Once the repetitions are recorded, train, and the score appears here.");
   if (teaching?.trained === false) return element("p", { className: "warn" }, "The repetitions have changed since the model was trained, and it does not follow them yet. Press Train, and then save it.");
   const { saved } = model ?? regressor;
   return [
     ...(model ? gestureScore(model) : [axisFigures(regressor.scores), note("R² is the share of each axis's movement that the regressor follows, in held-out blocks of time.")]),
-    saving(saved, name),
+    saved && shipped ? note("This model comes with emgml, and was not taught by you.") : saving(saved, name),
     saved && element("p", {}, model ? nextStep("watch", "Next: try your gestures") : nextStep("test", "Next: test it")),
   ];
 }

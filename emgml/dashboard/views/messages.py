@@ -17,6 +17,7 @@ from emgml.dashboard.views.using import using_state
 from emgml.dashboard.views.values import Json, short
 from emgml.model.model import Model, parts_of
 from emgml.model.regressor import Regressor
+from emgml.model.shipped_models import is_among_shipped
 
 MOST_CHANNELS = 16
 
@@ -37,6 +38,7 @@ def state_message(state: DashboardState, choices: Json) -> Json:
             if state.controller
             else [],
             "name": state.model_path and state.model_path.stem,
+            "shipped": state.model_path and is_among_shipped(state.model_path),
             "model_name": state.model_name,
             "from_files": _from_files(state),
             "busy": state.busy,
