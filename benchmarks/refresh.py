@@ -3,7 +3,7 @@
     python benchmarks/refresh.py [TASK ...] --root FOLDER [--people user_1,user_5] [--vary]
 
 Each row gives the errors in 100 gestures as exported, after `adapt` on a computer, and after the board's own refresh.
-With --vary, the last is scored again with each constant of the refresh at half and at twice its value. It needs gcc.
+With --vary, the last is scored again with each of the refresh's main constants halved and doubled. It needs gcc.
 """
 
 import argparse

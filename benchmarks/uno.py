@@ -51,7 +51,12 @@ def after_cues(repetitions: list[Recording]) -> np.ndarray:
 
 
 def costs(played: Played) -> dict[str, float]:
-    return {"lost": played.total("lost"), "ram": played.ram, "flash": played.flash, "load_percent": 100 * played.load}
+    return {
+        "lost": played.total("lost"),
+        "ram": played.ram,
+        "flash": played.flash,
+        "load_percent": round(100 * played.load),
+    }
 
 
 def main() -> None:
@@ -82,12 +87,13 @@ def main() -> None:
             print(json.dumps({"said": taught.lines[-1][1], "eeprom": len(eeprom.rstrip(b"\xff"))} | costs(taught)))
         played = play(elf, core, counts, model.rate, eeprom=eeprom)
 
-    expected, step = python_events(model, counts), 0.05 * model.rate
-    same = sum(any(line == ours and 0 <= when - at < step for when, ours in played.events) for at, line in expected)
     kinds_and_labels = ((at, *line.split(" ", 1)) for at, line in played.events)
     heard = [Event(kind, label, 1.0, at, at) for at, kind, label in kinds_and_labels]  # scored by time and label
-    row = {"seconds": len(counts) / model.rate, "grips": len(stream), "python_events": len(expected)}
-    row |= {"uno_events": len(heard), "same": same} | costs(played)
+    row = {"seconds": len(counts) / model.rate, "grips": len(stream), "uno_events": len(heard)} | costs(played)
+    if not given.refresh:
+        expected, step = python_events(model, counts), 0.05 * model.rate
+        same = sum(any(line == ours and 0 <= when - at < step for when, ours in played.events) for at, line in expected)
+        row |= {"python_events": len(expected), "same": same}
     estimate = footprint(model)
     row |= {"estimated_ram": estimate.ram, "estimated_flash": estimate.flash, "estimated_load": 100 * estimate.load}
     row |= score_streams([Truth(stream, True, model.labels)], [Said.of(heard, model.labels)])

@@ -10,6 +10,7 @@ from emgml.calibration.fitting import Choices, train_by_day
 from emgml.calibration.routine import Routine
 from emgml.calibration.session import Session
 from emgml.calibration.store import Store
+from emgml.errors import EmgmlError, warn
 from emgml.model.loading import load_model
 from emgml.model.model import Model, parts_of
 from emgml.model.regressor import Regressor
@@ -39,7 +40,11 @@ def routine_beside(path: Path) -> Routine | None:
     if not path.with_suffix(".calibration.json").is_file():
         return None
     store = Store(path)
-    store.load()
+    try:
+        store.load()
+    except EmgmlError:
+        warn(f"The calibration beside {path} is damaged, so it cannot be trained from.")
+        return None
     return Session(store).teaching
 
 

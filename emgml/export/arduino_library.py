@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from emgml.errors import EmgmlError
+from emgml.errors import EmgmlError, warn
 from emgml.export.c_text import c_string
 from emgml.export.library import HEADER, WRITTEN, library_files, remove_unused
 from emgml.export.sampling import PINS, filled, listed
@@ -11,7 +11,7 @@ from emgml.export.standalone import StandaloneSketch, Wiring
 from emgml.formats.writing import make_folder, write_texts
 from emgml.model.model import Model
 from emgml.model.regressor import Regressor
-from emgml.recording import REST
+from emgml.recording import REST, abridged
 from emgml.remedies import in_terminal, worded
 from emgml.version import __version__
 
@@ -40,6 +40,8 @@ def export(model: Model | Regressor, folder: Path) -> None:
     write_texts(new)
     if ours:
         remove_unused(folder, texts)
+    if EXAMPLE in taken:
+        _warn_if_outdated(folder / EXAMPLE, model, name)
 
 
 def library_name(folder: Path) -> str:
@@ -48,6 +50,15 @@ def library_name(folder: Path) -> str:
         rb"[^A-Za-z0-9_-]", lambda found: b".%02x" % found[0][0], folder.resolve().name.encode(errors="replace")
     )
     return f"emgml_{spelt.decode()[:200]}"
+
+
+def _warn_if_outdated(example: Path, model: Model | Regressor, name: str) -> None:
+    """It would build, and the hand would ignore a gesture that it does not name."""
+    text, labels = example.read_text("utf-8", "replace"), model.labels if isinstance(model, Model) else ()
+    unnamed = [label for label in labels if label != REST and c_string(label) not in text and f'"{label}"' not in text]
+    if lacking := [f"{name}_sketch.h"] * (f"{name}_sketch.h" not in text) + unnamed:
+        advice = "Edit it, or move it away and export again."
+        warn(f"{example} was left as it is, and does not name {abridged(lacking)}.", advice)
 
 
 def _sketch(model: Model | Regressor) -> str:

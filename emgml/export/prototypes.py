@@ -1,6 +1,6 @@
 """What a board needs to refresh a model: a few axes, and the taught prototypes along them, as bytes.
 
-benchmarks/refresh.py scores these constants, and with --vary, each at half and at twice its value.
+benchmarks/refresh.py scores the result, and with --vary, the main constants at half and at twice their values.
 """
 
 import zlib

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from board_signals import performance
+from board_signals import GRIPS, performance, trained
 
 import emgml
 from emgml import EmgmlWarning
@@ -65,24 +65,36 @@ def test_without_its_calibration_a_model_gets_the_true_cause(run, tmp_path):
     emgml.train(performance(4, 200, True, 2, 0)).save(hand := tmp_path / "hand.emgml")
     status, _, errors = run("export", hand, "--out", tmp_path / "hand", "--board", "uno")
     assert status == 2 and re.search(r"cannot work out trend.*not at hand.*emgml train.*--board uno", flat(errors))
+    for suffix in (".csv", ".calibration.json"):
+        hand.with_suffix(suffix).write_text("{")
+    status, _, errors = run("export", hand, "--out", tmp_path / "hand", "--board", "uno")
+    assert status == 2 and "is damaged" in errors and "--restart" not in errors
     status, _, errors = run("export", hand, "--out", tmp_path / "hand", "--board", "pico")
     assert status == 2 and "uno" in errors
 
 
 @pytest.mark.parametrize("envelope", [False, True])
 def test_each_advised_size_does_fit_and_one_more_channel_does_not(envelope):
-    def trained(channels, rate):
+    def for_uno(channels, rate):
         made = performance(8, rate, envelope, 2, 0, 1, 1)
         return emgml.train(emgml.Recording(made.samples[:, :channels], rate, made.spans), board="uno")
 
     with pytest.warns(EmgmlWarning) as caught:
-        trained(8, 1000)
+        for_uno(8, 1000)
     advice = next(str(each.message) for each in caught if "It would fit" in str(each.message))
     sizes = [tuple(map(int, each)) for each in re.findall(r"(\d) channels? at (\d+) Hz", advice)]
     assert sizes
     with pytest.warns(EmgmlWarning, match="does not fit"):
-        trained(sizes[0][0] + 1, sizes[0][1])
-    assert not any(excess_of(trained(*each), BOARDS["uno"]) for each in sizes)
+        for_uno(sizes[0][0] + 1, sizes[0][1])
+    assert not any(excess_of(for_uno(*each), BOARDS["uno"]) for each in sizes)
+
+
+def test_an_edited_example_stays_and_a_gesture_that_it_lacks_is_named(tmp_path):
+    trained(4, 200, True, labels=GRIPS[:2]).export(tmp_path)
+    (example := tmp_path / "examples/servo/servo.ino").write_text(mine := example.read_text() + "// mine")
+    with pytest.warns(EmgmlWarning, match="left as it is, and does not name tripod"):
+        trained(4, 200, True).export(tmp_path)
+    assert example.read_text() == mine
 
 
 def test_folders_with_different_names_get_different_headers(tmp_path):
