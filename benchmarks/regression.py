@@ -58,6 +58,9 @@ def knee(folder: Path) -> Iterator[Person]:
     return map(last_third_apart, people.values())
 
 
+TASKS = {each.__name__: each for each in (glove, force, knee)}
+
+
 def r2(regressor: Regressor, test: Sequence[Recording]) -> float:
     """In percent, with each target weighted by its variance."""
     score = emgml.evaluate(regressor, test)
@@ -82,14 +85,13 @@ def show(name: str, scores: Sequence[float]) -> None:
 
 
 def main() -> None:
-    tasks = {each.__name__: each for each in (glove, force, knee)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("task", choices=tasks)
+    parser.add_argument("task", choices=TASKS)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--adapt", action="store_true")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", emgml.EmgmlWarning)
-    people = list(tasks[arguments.task](arguments.folder))
+    people = list(TASKS[arguments.task](arguments.folder))
     regressors = [emgml.train_regressor(training) for training, _ in people]
     show("own training", [r2(each, test) for each, (_, test) in zip(regressors, people, strict=True)])
     if not arguments.adapt:

@@ -48,6 +48,16 @@ def best_seconds(job: Callable[[], object], runs: int = 4) -> float:
     return min(times)
 
 
+def features_cost(recording: emgml.Recording) -> dict[str, float]:
+    extract = partial(emgml.features.extract, recording, HUDGINS)
+    seconds = best_seconds(extract)
+    tracemalloc.start()
+    extract()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return {"features_ms": 1000 * seconds, "features_mb": peak / 1e6}
+
+
 def step_us(model: emgml.Model, recording: emgml.Recording) -> float:
     recognizer, size = model.recognizer(), round(recording.rate / 40)
     chunks = np.split(recording.samples[: 800 * size], 800)
@@ -87,11 +97,7 @@ def compare_predict(other: Path, training: emgml.Recording, folder: Path) -> Non
 
 def main() -> None:
     short, long = session(120), session(600)
-    print(f"Features of 10 minutes: {1000 * best_seconds(lambda: emgml.features.extract(long, HUDGINS)):.0f} ms")
-    tracemalloc.start()
-    emgml.features.extract(long, HUDGINS)
-    print(f"  peak memory: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
-    tracemalloc.stop()
+    print("Features of 10 minutes: {features_ms:.0f} ms, {features_mb:.0f} MB".format(**features_cost(long)))
     print(f"Live step, four features and LDA: {step_us(emgml.train(short, 'lda', HUDGINS), short):.0f} us")
     model = emgml.train(short)
     print(f"Live step, default model: {step_us(model, short):.0f} us")
