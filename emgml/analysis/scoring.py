@@ -167,5 +167,5 @@ def _to_cross_validate(first: Any, second: Any, training: dict[str, Any]) -> tup
     require_recordings(recordings, "emgml.evaluate({})", "labels")
     known = list(inspect.signature(train).parameters)[1:]
     if unknown := [name for name in training if name not in known]:
-        raise unknown_name("argument", unknown[0], ["by", "pace", *known])
+        raise unknown_name("argument", unknown[0], ["by", *known])
     return checks.listed(recordings), training

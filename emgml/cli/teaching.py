@@ -57,13 +57,16 @@ class Settings:
     cancel: str | None = None
     board: str | None = None
     motion: bool = False
+    pace: str | None = None
 
     def trainer(self, classifier: str, preset: str | None = None) -> "Callable[[list[Recording]], Model]":
         """`emgml.train` with these settings. A wrong name is refused now, before any file is read."""
+        from emgml.model.parts import check_pace
         from emgml.model.settings import TrainingSettings, choose_settings
         from emgml.training.fitting import train
 
         features = None if self.features is None else self.features.replace(",", " ").split()
+        check_pace(self.pace)
         asked = TrainingSettings(classifier, detector=self.detector, board=self.board)
         choose_settings(asked, preset, features, cancel=self.cancel, motion=self.motion)
         settings: dict[str, Any] = vars(self) | {"features": features}

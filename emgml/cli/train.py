@@ -40,15 +40,14 @@ def train(
     """Learn gestures from labelled recordings, or continuous values with --target."""
     from emgml.analysis.reports.models import model_report
     from emgml.model.footprint import footprint
-    from emgml.model.model import with_pace
-    from emgml.model.parts import check_pace
     from emgml.quality.misreading import refuse_misread
     from emgml.training.targets import have_only_targets
 
     teaching.check_out(out)
-    check_pace(pace)
     destinations = reporting.Destinations(report, csv, [*files, arrangement.labels_from])
-    settings = teaching.Settings(features, window_ms, step_ms, ring, signal, seed, detector, cancel, board, motion)
+    settings = teaching.Settings(
+        features, window_ms, step_ms, ring, signal, seed, detector, cancel, board, motion, pace
+    )
     trainer = settings.trainer(classifier, preset)
     recordings = options.read_files(files, rate, columns, label, rest, replace(arrangement, all_kinds=motion))
     if arrangement.target or have_only_targets(recordings):
@@ -68,7 +67,7 @@ def train(
         return
     refuse_misread(recordings, signal)
     with progress("Training"):
-        model = with_pace(trainer(recordings), pace)
+        model = trainer(recordings)
         full = teaching.full_model(recordings, ring, signal) if board else None
     teaching.save(model, out)
     destinations.write(

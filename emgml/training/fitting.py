@@ -15,8 +15,8 @@ from emgml.frontend.windows import Framing, quiet_amplitudes
 from emgml.model import constants
 from emgml.model.boards import BOARDS
 from emgml.model.footprint import NO_HUM_SHARE, footprint
-from emgml.model.model import Model
-from emgml.model.parts import Parts, patterns_and_rules
+from emgml.model.model import Model, with_pace
+from emgml.model.parts import Parts, check_pace, patterns_and_rules
 from emgml.model.scores import Evaluation
 from emgml.model.settings import (
     DEFAULT_RING,
@@ -106,6 +106,7 @@ def train(
     cancel: str | None = None,
     board: str | None = None,
     motion: bool = False,
+    pace: str = "steady",
 ) -> Model:
     """Fit a gesture recognizer to labelled recordings.
 
@@ -142,6 +143,8 @@ def train(
         Choose filters, features and a classifier that fit this class of board, for `Model.export`.
     motion : bool, default=False
         Whether channels of the kind "motion" give features too, so that a tilt can tell two gestures apart.
+    pace : {"steady", "quick"}, default="steady"
+        The pace that the model remembers for its recognizers. "quick" is for music and games.
 
     Returns
     -------
@@ -157,6 +160,7 @@ def train(
     >>> model.labels
     ('rest', 'flexion', 'extension', 'pronation', 'supination')
     """
+    check_pace(pace)
     choices: dict[str, Any] = {"ring": bool(ring), "seed": seed, "detector": detector, "board": board}
     if isinstance(classifier, str):
         asked = TrainingSettings(classifier, **choices)
@@ -173,9 +177,9 @@ def train(
         advice = remedy("{Leave out ring}, or use {cancel:hum}.")
         raise EmgmlError("A reference channel has no place in a ring.", advice)
     if board is None:
-        return _fit_model(checked, partial(_features_for, settings, checked.windows, front_end), settings)
+        return _fit_model(checked, partial(_features_for, settings, checked.windows, front_end), settings, pace)
     for candidate in candidates(BOARDS[board], settings, checked.windows, front_end, isinstance(step_ms, Unset)):
-        model = _fit_model(checked, candidate, settings)
+        model = _fit_model(checked, candidate, settings, pace)
         if (excess := footprint(model).excess(BOARDS[board])) is None:
             return model
     larger = remedy(", or {board:esp32}." if BOARDS[board].small else ".")
@@ -194,7 +198,7 @@ def _features_for(
     return replace(windows, names=(*windows.names, RAW)) if settings.takes_raw and RAW not in windows.names else windows
 
 
-def _fit_model(checked: Checked, features: Features, settings: TrainingSettings) -> Model:
+def _fit_model(checked: Checked, features: Features, settings: TrainingSettings, pace: str) -> Model:
     (pipeline, training_set), labels = fit_pipeline(checked, features, settings), checked.labels
     rest = rest_number(labels)
     examples = training_set.onset_examples(pipeline, rest) if settings.from_onset else training_set.examples()
@@ -211,7 +215,7 @@ def _fit_model(checked: Checked, features: Features, settings: TrainingSettings)
     warn_of_overlaps(parts.classifier, labels)
     evaluation = _score(predictions, training_set, pipeline, fit, labels)
     parts, kinds = tuned(parts, predictions, labels), tuple(checked.recordings[0].kinds)
-    return assemble(Model, checked.like, kinds, labels=labels, evaluation=evaluation, _parts=parts)
+    return with_pace(assemble(Model, checked.like, kinds, labels=labels, evaluation=evaluation, _parts=parts), pace)
 
 
 def fit_pipeline(checked: Checked, features: Features, settings: TrainingSettings) -> tuple[Pipeline, TrainingSet]:

@@ -1,9 +1,12 @@
+import inspect
 from dataclasses import replace
 
 import pytest
 from signals import GESTURES, announced, one_gesture, save_csv, session
+from typer.main import get_command
 
 import emgml
+from emgml.cli.app import app
 
 
 @pytest.fixture
@@ -61,3 +64,32 @@ def test_a_mistake_gets_a_message_and_changes_no_file(train, tmp_path, options, 
     assert (status, printed) == (2, "")
     assert words in err
     assert {each: each.read_bytes() for each in tmp_path.iterdir()} == {file: before}
+
+
+def test_python_takes_each_of_the_commands_settings():
+    """But for those that read files or write results, and --target, for which there is `train_regressor`."""
+    commands = get_command(app).commands
+    reading = {each.name for each in commands["inspect"].params}
+    settings = {each.name for each in commands["train"].params} - reading - {"files", "out", "report", "csv", "as_json"}
+    assert settings == set(inspect.signature(emgml.train).parameters) - {"recordings"}
+
+
+@pytest.mark.parametrize("board", [None, "uno"])
+def test_the_command_and_python_give_a_model_the_same_pace(train, tmp_path, board):
+    file, later = save_csv(tmp_path / "a.csv", session(2)), session(1, seed=1).samples
+    assert train(file, "--classifier", "lda", "--pace", "quick", *(["--board", board] if board else []))[0] == 0
+    saved, model = (
+        emgml.load(tmp_path / "hand.emgml"),
+        emgml.train(emgml.read(file, rate=500), "lda", board=board, pace="quick"),
+    )
+    assert saved.pace == model.pace == "quick"
+    assert (
+        saved.recognizer().push(later) == model.recognizer().push(later) != model.recognizer(pace="steady").push(later)
+    )
+
+
+def test_a_wrong_pace_is_refused_before_the_work(train, tmp_path):
+    status, _, err = train(tmp_path / "absent.csv", "--pace", "quik")
+    assert (status, "Did you mean 'quick'" in err) == (2, True)
+    with pytest.raises(emgml.EmgmlError, match="Did you mean 'quick'"):
+        emgml.train([], pace="quik")
