@@ -81,7 +81,7 @@ def steady_stretches(patterns: Patterns, timing: Timing, frames: Frames) -> list
 
 
 def place(patterns: Patterns, contractions: Contractions) -> Placement:
-    """The likeliest placement after a move."""
+    """The likeliest placement after a shift."""
     step = -(-len(contractions.rows) // MOST_CONTRACTIONS)
     places, odds = [patterns.places(row) for row in contractions.rows[::step]], contractions.odds[::step]
 

@@ -28,7 +28,7 @@ from emgml.training.classifier import MOST_EXAMPLES, fit_classifier, warn_of_ove
 from emgml.training.labelled_windows import TrainingSet, windows_for
 from emgml.training.tuning import class_levels
 
-# One gesture on a turned ring looks like another gesture on a ring that has not moved, so it takes several to tell.
+# One gesture on a turned ring looks like another gesture on a ring that is not turned, so it takes several to tell.
 GESTURES_WITH_LABELS = 2
 GESTURES_WITHOUT_LABELS = 3
 # The share of each class's weight that goes to the new examples.
@@ -117,7 +117,7 @@ def _from_unlabelled(model: Model, recordings: list[Recording]) -> Model:
 
 
 def _moved(model: Model, patterns: Patterns, placement: Placement) -> Model:
-    """The model with its channels turned, and its remembered examples moved to where their classes now lie."""
+    """The model with its channels turned, and its remembered examples shifted to where their classes now lie."""
     parts = parts_of(model)
     extractor, memory = parts.pipeline.extractor, parts.examples
     order, front_end = ring_turns(len(extractor.noise), parts.settings.ring)[placement.turn], extractor.front_end
@@ -187,6 +187,6 @@ def _unchanged(model: Model, gestures: int) -> Model:
     """Fresh examples of a class or two would draw every other class's windows to them."""
     warn(
         f"The recordings show {gestures} of the model's {_gesture_count(model)} gestures, too few to tell how the "
-        "electrodes have moved, so the model is unchanged. Make each gesture once or more, and label them if you can."
+        "electrodes have shifted, so the model is unchanged. Make each gesture once or more, and label them if you can."
     )
     return model

@@ -18,7 +18,7 @@ LEAST_MATCHES = 3
 def has_learnt_from(model: Model, recordings: Sequence[Recording]) -> bool:
     """Whether training windows that the model has kept recur in these recordings.
 
-    False proves nothing: a model keeps only some of its windows, and adapting moves them.
+    False proves nothing: a model keeps only some of its windows, and adapting shifts them.
     """
     pipeline, kept = parts_of(model).pipeline, parts_of(model).examples.table
     conditioned = (Conditioned.of(suited(model, each), pipeline.front_end) for each in recordings)

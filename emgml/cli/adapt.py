@@ -23,7 +23,7 @@ def adapt(
     rest: options.Rest = None,
     arrangement: options.Arrangement = options.PLAIN,
 ) -> None:
-    """Update a model after the electrodes have moved, or add a gesture.
+    """Update a model after the electrodes have shifted, or add a gesture.
 
     Give one labelled repetition of each gesture, or half a minute of unlabelled use.
     For a regressor, give a short recording with its targets.
@@ -53,5 +53,6 @@ def adapt(
             say(f"{verb}: {', '.join(map(plain, changed))}.")
     before, after = (parts_of(each).pipeline.front_end.order.tolist() for each in (model, adapted))
     if before != after:
-        say(f"The ring has moved: {emg_channels(model)[after[0]]} now lies where {emg_channels(model)[before[0]]} was.")
+        channels = emg_channels(model)
+        say(f"The ring has shifted: {channels[after[0]]} now lies where {channels[before[0]]} was.")
     say(f"Saved {out}{'' if adapted is not model else ', unchanged'}.")

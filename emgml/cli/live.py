@@ -127,10 +127,10 @@ def _save(model: "Model", path: Path, before: object) -> None:
         raise EmgmlError(f"{path} was replaced while this ran, so it was left alone. Start live again to use it.")
     teaching.save(model, path)
     if parts_of(model).moved:
-        tell(f"Saved {path}, with how the gestures have moved.")
+        tell(f"Saved {path}, with how the gestures have shifted.")
     elif parts_of(model).placement:
-        tell(f"Saved {path}. The electrodes have not moved, and it keeps the small changes that it followed.")
+        tell(f"Saved {path}. The electrodes have not shifted, and it keeps the small changes that it followed.")
     elif parts_of(model).learns:
-        tell(f"Saved {path}. The gestures have not moved from how they were taught.")
+        tell(f"Saved {path}. The gestures have not shifted from how they were taught.")
     else:
         tell(f"Saved {path}. This kind of model does not learn during use.")

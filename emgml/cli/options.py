@@ -66,7 +66,7 @@ Pace = Annotated[
     _option("--pace", "PACE", "steady, or quick for music and games. A model remembers the one it is saved with."),
 ]
 NoLearning = Annotated[
-    bool, typer.Option("--no-learning", help="Do not follow the gestures as the arm or electrodes move.")
+    bool, typer.Option("--no-learning", help="Do not follow the gestures through shifts of posture or electrodes.")
 ]
 Seconds = Annotated[float | None, _option("--seconds", "N", "Stop after this much signal.")]
 

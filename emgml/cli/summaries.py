@@ -56,7 +56,7 @@ def print_model(model: "Model") -> None:
     if model.pace != "steady":
         say(f"Pace:       {model.pace}")
     if parts_of(model).placement:
-        say(f"Learnt:     how the gestures {'moved' if parts_of(model).moved else 'crept'} during use")
+        say(f"Learnt:     how the gestures {'shifted' if parts_of(model).moved else 'crept'} during use")
     if model.taps is not None:
         say(f"Gain taps:  {', '.join(map(str, model.taps))}")
     if settings.uses_bands:

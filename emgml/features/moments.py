@@ -38,7 +38,7 @@ class Descriptors:
     """Time-domain power spectral descriptors (Al-Timemy et al., 2016). Neighbours in a set share their work.
 
     Each is -2ab / (a^2 + b^2), where a describes x and b describes ln(x^2). That depends on the unit, so x is in
-    units of the channel's quiet amplitude.
+    units of the channel's quiet amplitude. docs/reference/features.md says how LibEMG's differ.
     """
 
     def __init__(self, *places: int) -> None:

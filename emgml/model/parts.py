@@ -50,7 +50,7 @@ class Parts:
 
     @property
     def learns(self) -> bool:
-        """One channel cannot tell a move from effort, and a model for a board does here what it does there."""
+        """One channel cannot tell a shift from effort, and a model for a board does here what it does there."""
         extractor = self.pipeline.extractor
         shows_pattern = len(extractor.noise) > 1 and not {"logcov", "logamp"}.isdisjoint(extractor.settings.names)
         return bool(self.patterns and shows_pattern and not self.cross_user and not self.settings.board)

@@ -168,7 +168,7 @@ class Assessment(Evaluation):
     by : str or None
         What was held out: "repetition", "recording", "person" or "time". None for a model on given recordings.
     placement_changed : bool
-        Whether a model did so much worse than in training that the electrodes have probably moved.
+        Whether a model did so much worse than in training that the electrodes have probably shifted.
     """
 
     by: str | None = None

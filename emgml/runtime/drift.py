@@ -1,4 +1,4 @@
-"""Work out how the gestures have moved since they were taught, from contractions with or without labels.
+"""Work out how the gestures have shifted since they were taught, from contractions with or without labels.
 
 There is a Kalman filter for each way that the electrodes may lie. A contraction counts towards each gesture by its
 probability, and towards nothing as far as it is background activity (probabilistic data association; Bar-Shalom and
@@ -45,7 +45,7 @@ class Placement:
 
 
 class Filters:
-    """The first filter starts from `placement`. The second is as taught, and each other has moved, with one turn.
+    """The first filter starts from `placement`. The second is as taught, and each other has shifted, with one turn.
 
     `odds` are each one's log odds, which start from its `prior`.
     """
@@ -79,7 +79,7 @@ class Filters:
 
 
 class DriftTracker:
-    """Learns during use. A filter that falls behind starts afresh, as in a CUSUM, so a later move is found as soon."""
+    """Learns during use. A filter that falls behind starts afresh, as in a CUSUM, so a later shift is found as soon."""
 
     def __init__(self, patterns: Patterns, placement: Placement) -> None:
         self._patterns, self._filters = patterns, Filters(patterns, placement)
@@ -96,7 +96,7 @@ class DriftTracker:
         against = priors.busy_odds * max(0.0, priors.clear_contrast - contrast)
         odds = np.full(len(patterns.means), priors.gesture_odds - against - np.log(len(patterns.means)))
         filters.update(patterns.places(row), odds, priors.retention)
-        # One odd movement is not a move, however often it is made. It takes two gestures to show one.
+        # One odd movement is not a shift, however often it is made. It takes two gestures to show one.
         shown = (np.minimum(filters.counts, 1).sum(axis=1) > 1.5) | (np.arange(len(filters.odds)) < 2)
         if best := int(np.where(shown, filters.odds, -np.inf).argmax()):
             filters[0], filters.odds[0], filters.odds[best] = filters[best], filters.odds[best], -np.inf

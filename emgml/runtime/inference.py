@@ -47,7 +47,7 @@ class Learner:
         self.restart()
 
     def restart(self) -> None:
-        """Forget the contraction that was going on. A break in the stream does not move the electrodes."""
+        """Forget the contraction that was going on. A break in the stream does not shift the electrodes."""
         self._segmenter = self._patterns and Segmenter(self._patterns, self._path.timing)
 
     def parts(self, frames: Frames) -> Iterator[Frames]:

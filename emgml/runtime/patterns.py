@@ -45,17 +45,17 @@ class Priors:
     effort_spread: float
     # What is left of the scatter between windows in a contraction's mean.
     contraction_share: float
-    # After a move: each channel's gain, and a share. A gesture's own shift, and any with no move, are parts of that.
+    # After a shift of the electrodes: each channel's gain, and a share. A gesture's own shift, and creep, are parts.
     gain_spread: float
     move_share: float
     own_part: float
     creep_part: float
-    # Background activity lies among the gestures, with this multiple of the variance that they have after a move.
+    # Background activity lies among the gestures, with this multiple of the variance that they have after a shift.
     breadth: float
     # Student's t, so that one odd contraction cannot decide; and what is remembered after each contraction.
     freedom: float
     retention: float
-    # The odds against a move, and on top of those against a turn of the ring.
+    # The odds against a shift, and on top of those against a turn of the ring.
     move_odds: float
     turn_odds: float
     # The odds that a contraction is a gesture. They fall for each unit of contrast that it lacks to stand clear of the
@@ -131,7 +131,7 @@ class Patterns:
     """A row's pattern is its `columns`, above `floor`. Along `axes`, contractions scatter with unit variance.
 
     There each of the `gestures` has its `means`, and the mean of its `starts`. The variances are those of one window
-    round its mean, of a `taught` mean, and of a move. The triangular `background` whitens activity that is no gesture.
+    round its mean, of a `taught` mean, and of a shift. The triangular `background` whitens activity that is no gesture.
     A taught window's squared distance for each axis is the `usual` one, and a column of the pattern has the variance
     `scatter` within a hold.
 

@@ -11,7 +11,7 @@ from emgml.runtime.inference import Inference, LivePath
 from emgml.runtime.pipeline import Framer
 from emgml.runtime.stream import LIVE, Input, Stream, unbroken
 
-# On real wrists, the share of unnamed movements stays under 0.15 until the electrodes are moved.
+# On real wrists, the share of unnamed movements stays under 0.15 until the electrodes shift.
 MOSTLY_UNNAMED = 0.4
 
 

@@ -88,7 +88,7 @@ def test_unlabelled_use_that_is_mostly_one_gesture(model):
 @pytest.mark.parametrize("labelled", [True, False])
 @pytest.mark.parametrize("gestures", [[], ["fist"] * 4])
 def test_rest_or_one_gesture_alone_changes_nothing(model, gestures, labelled):
-    with pytest.warns(EmgmlWarning, match="too few to tell how the electrodes have moved"):
+    with pytest.warns(EmgmlWarning, match="too few to tell how the electrodes have shifted"):
         adapted = model.adapt(session(gestures, gain=1.2, labelled=labelled, seed=1))
     later = session(TAUGHT, seed=2)
     np.testing.assert_array_equal(adapted.classify(later).probabilities, model.classify(later).probabilities)

@@ -104,7 +104,7 @@ def test_live_saves_what_it_learnt_with_its_pace_only_when_asked(model, run, tmp
     before, live = path.read_bytes(), ("live", path, "--source", file, "--fast", "--json")
     assert run(*live)[0] == 0
     assert path.read_bytes() == before
-    assert "how the gestures have moved" in run(*live, "--save", "--pace", "quick")[2]
+    assert "how the gestures have shifted" in run(*live, "--save", "--pace", "quick")[2]
     saved, later = emgml.load(path), made(TAUGHT, MOVED, 2, seed=2)
     assert (saved.pace, said(saved.recognizer(learn=False), later)) == ("quick", TAUGHT)
     assert saved.classify(later).labels[100] == "fist" != model.classify(later).labels[100]
