@@ -28,7 +28,7 @@ nav:
       - Use an Arduino: how-to/board.md
       - Analyse a recording: how-to/analyse.md
       - Try a method of your own: how-to/own-method.md
-      - Compare methods on public data: how-to/studies.md
+      - Compare methods: how-to/studies.md
   - Reference:
       - Commands: reference/commands.md
       - The Python interface: reference/python.md

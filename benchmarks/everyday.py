@@ -3,7 +3,7 @@
     python benchmarks/everyday.py [TASK ...] --root FOLDER --jobs 4
 
 It prints one JSON line for each task. `emgml datasets fetch NAME` downloads a set, and `emgml datasets info NAME` names
-its authors. docs/how-to/studies.md explains tasks and measures.
+its authors. docs/methods/results.md explains the measures, and everyday_tasks.py has the tasks.
 """
 
 import argparse
@@ -58,13 +58,15 @@ def score(model: Model, trial: Trial, task: Task) -> Score:
 
 
 def trained(trial: Trial, task: Task) -> Model:
-    model = emgml.train(trial.train, task.classifier, ring=task.ring, board=task.board)
+    model = emgml.train(trial.train, task.classifier, ring=task.ring, preset=task.preset, board=task.board)
     return model.adapt(trial.refresh) if trial.refresh else model
 
 
-def run(task: str, person: str, without: Sequence[str] = (), *, root: Path | None = None) -> list[dict[str, Score]]:
+def run(
+    task: str, person: str, without: Sequence[str] = (), *, root: Path | None = None, **method: str
+) -> list[dict[str, Score]]:
     """For each of one person's trials, the score of the whole model, under "", and without each named mechanism."""
-    chosen, scores = TASKS[task], []
+    chosen, scores = replace(TASKS[task], **method), []
     with threadpool_limits(1), warnings.catch_warnings():  # one thread, so that --jobs cannot change a sum's order
         warnings.simplefilter("ignore", emgml.EmgmlWarning)
         for trial in trials_of(task, person, root):
@@ -93,14 +95,18 @@ def main() -> None:
     parser.add_argument("--people", type=lambda text: text.split(","), default=[], help="such as S1,user_1")
     parser.add_argument("--jobs", type=int, default=1, help="the number of processes")
     parser.add_argument("--ablate", action="store_true", help="also score with each mechanism taken out")
+    parser.add_argument("--classifier", help="in place of the task's own")
+    parser.add_argument("--preset", help="a paper's pipeline")
     given = parser.parse_args()
+    method = {name: value for name in ("classifier", "preset") if (value := getattr(given, name))}
     try:
         for task, people in plan(given.tasks or list(TASKS), given.people, given.root).items():
             without = [name for name, each in ABLATIONS.items() if given.ablate and task in each.tasks]
-            results = Parallel(given.jobs)(delayed(run)(task, person, without, root=given.root) for person in people)
+            jobs = (delayed(run)(task, person, without, root=given.root, **method) for person in people)
+            results = Parallel(given.jobs)(jobs)
             trials = [trial for each in results for trial in each]
             for name in ["", *without]:
-                row = {"task": task, "people": sum(map(bool, results)), "trials": len(trials)}
+                row = {"task": task, **method, "people": sum(map(bool, results)), "trials": len(trials)}
                 figures = {key: round(value, 1) for key, value in mean([trial[name] for trial in trials]).items()}
                 print(json.dumps(row | ({"without": name} if name else {}) | figures), flush=True)
     except emgml.EmgmlError as error:

@@ -1,4 +1,4 @@
-"""Scores a recognizer's events against a stream's labels. docs/how-to/studies.md defines the measures."""
+"""Scores a recognizer's events against a stream's labels. docs/methods/results.md defines the measures."""
 
 from collections.abc import Iterator, Sequence
 from statistics import fmean, median

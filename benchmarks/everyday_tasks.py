@@ -54,6 +54,7 @@ class Task:
     quick: bool = False
     borrowed: str = ""
     classifier: str = "auto"
+    preset: str | None = None
     board: str | None = None
 
 
