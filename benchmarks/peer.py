@@ -37,6 +37,7 @@ WINDOW_MS, STEP_MS = 200, 50
 THRESHOLDS = (0.0, 0.5, 0.7, 0.9, 0.99)
 VOTES = (1, 3, 5, 7, 9, 11, 13)
 REJECTED = -1
+LIVE, BALANCED = ("LDA", "SVM"), ("balanced LDA", "balanced SVM")  # as window accuracy is balanced
 LONGEST_DELAY_MS = 450  # a longer vote always has fewer errors, until it is too slow to use
 FINGERS = tuple(f"{finger}-flexion" for finger in ("index", "middle", "ring", "little", "thumb"))
 # The set, the split and the gestures, as `emgml evaluate --dataset` takes them.
@@ -72,14 +73,19 @@ class Windows:
 
 
 def classify(
-    peer: Peer, windows: Windows, train: Sequence[Recording], truth: Sequence[np.ndarray], test: Sequence[np.ndarray]
+    peer: Peer,
+    learners: Sequence[str],
+    windows: Windows,
+    train: Sequence[Recording],
+    truth: Sequence[np.ndarray],
+    test: Sequence[np.ndarray],
 ) -> tuple[list[str], dict[str, list[np.ndarray]]]:
-    """The labels, and each pipeline's two rows for each test: the windows' classes, and their probabilities."""
+    """The labels, and each pipeline's output for each test: the windows' classes, and if LIVE their probabilities."""
     named = np.concatenate(truth)
     labels = sorted(set(named) - {""}, key=lambda label: (label != REST, label))
     classes = np.array([labels.index(each) if each else -1 for each in named])
     taught = [each.samples for each in train]
-    answers = peer("predict", train=taught, test=test, truth=classes, learners=["LDA", "SVM"], **vars(windows))
+    answers = peer("predict", train=taught, test=test, truth=classes, learners=learners, **vars(windows))
     return labels, {name: [np.array(each) for each in outputs] for name, outputs in answers.items()}
 
 
@@ -128,7 +134,7 @@ def trial_scores(peer: Peer, trial: Trial, task: Task, lag_s: float) -> Iterator
             windows.clip_labels(each) if clip else windows.labels(each, lag_s)
             for each, clip in zip(train, clips, strict=True)
         ]
-        labels, answers = classify(peer, windows, train, truth, test)
+        labels, answers = classify(peer, LIVE, windows, train, truth, test)
         truths = [Truth(stream, task.holds, labels) for stream in trial.streams]
         for (pipeline, outputs), threshold, votes in product(answers.items(), THRESHOLDS, VOTES):
             decisions = [voted(*each, threshold, votes) for each in outputs]
@@ -178,9 +184,9 @@ def on_windows(peer: Peer, name: str, root: Path | None) -> dict[str, Any]:
         due = np.concatenate([windows.labels(each, data.cue_lag_s) for each in test])
         for teaching, taught in teachings(train, new).items():
             truth = [windows.labels(each, data.cue_lag_s) for each in taught]
-            labels, answers = classify(peer, windows, taught, truth, [each.samples for each in test])
+            labels, answers = classify(peer, BALANCED, windows, taught, truth, [each.samples for each in test])
             for pipeline, outputs in answers.items():
-                said = np.array(labels, object)[np.hstack(outputs)[0].astype(int)]
+                said = np.array(labels, object)[np.concatenate(outputs)]
                 scores[pipeline + teaching].append(window_measures(confusion_of(due, said))[0])
     return best_mean("accuracy", scores)
 

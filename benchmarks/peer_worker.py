@@ -49,11 +49,16 @@ def learner_of(name: str, rows: np.ndarray, truth: np.ndarray) -> EMGClassifier 
         learner = EMGClassifier("LDA")
     elif name == "SVM":
         learner = EMGClassifier(SVC(C=10, class_weight="balanced", probability=True, random_state=0))
+    elif name == "balanced LDA":
+        count = len(np.unique(truth))
+        learner = EMGClassifier("LDA", {"priors": np.full(count, 1 / count)})
+    elif name == "balanced SVM":
+        learner = EMGClassifier(SVC(C=10, class_weight="balanced"))
     elif name == "linear":
         learner = EMGRegressor("LR")
     else:
         learner = EMGRegressor(RandomForestRegressor(50, max_features=0.3, random_state=0))
-    every = max(1, len(rows) // MOST_ROWS) if name in ("SVM", "forest") else 1
+    every = max(1, len(rows) // MOST_ROWS) if name.endswith(("SVM", "forest")) else 1
     learner.fit({"training_features": rows[::every], "training_labels": truth[::every]})
     return learner
 
@@ -76,7 +81,9 @@ def predict(
         tables = [scaler.transform(table_of(each, group, window, step, options)) for each in used]
         for name in learners:
             learner = learner_of(name, scaler.transform(rows), wanted[kept])
-            answers[f"{group} + {name}"] = [np.asarray(learner.run(table)).tolist() for table in tables]
+            # LibEMG's `run` goes by probabilities, which undo the SVM's balance and favour the commonest class.
+            answer = learner.model.predict if name.startswith("balanced") else learner.run
+            answers[f"{group} + {name}"] = [np.asarray(answer(table)).tolist() for table in tables]
     return answers
 
 
