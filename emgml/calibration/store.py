@@ -128,7 +128,7 @@ class Store(MemoryStore):
         return kept
 
     def set_aside_unfinished(self) -> Path | None:
-        """Rename what an unfinished refresh left: the electrodes may have moved since. Returns its new name."""
+        """Rename what an unfinished refresh left: the electrodes may have shifted since. Returns its new name."""
         self._stamps.pop(path := self.day_path(self.next_day), None)
         return _rename_as_old(path, self._model_path.suffix) if path.exists() else None
 

@@ -116,7 +116,7 @@ class Model(Trained):
             "quick" answers and lets go sooner, for music and games, and makes more mistakes on long holds.
             By default it is the model's own.
         learn : bool, default=True
-            Whether it follows the gestures as the arm or the electrodes move. The model itself stays as it is.
+            Whether it follows the gestures as the arm moves or the electrodes shift. The model stays as it is.
 
         Returns
         -------
