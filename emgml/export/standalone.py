@@ -21,7 +21,7 @@ from emgml.export.sampling import (
 )
 from emgml.export.sketch import check_baud, sketch_path, write_sketch
 from emgml.model.boards import BOARDS
-from emgml.model.footprint import cost_of, excess_of, names_of, refresh_axes
+from emgml.model.footprint import cost_of, excess_of, refresh_axes
 from emgml.model.model import Model
 from emgml.model.regressor import Regressor
 from emgml.model.trained import input_of
@@ -102,10 +102,6 @@ class StandaloneSketch:
     def source(self, with_actions: bool = True) -> str:
         """Without the maker's file, it is a header that the maker's own sketch includes last."""
         model = self.model
-        cases = (
-            f"    case {number}: Serial.print(F({c_string(_one_line(name))})); break;"
-            for number, name in enumerate(names_of(model))
-        )
         # A portable sketch reads no sample while it classifies, so none waits in its queue.
         queue = 2 if self.portable else cost_of(model).queue
         return filled(
@@ -119,17 +115,21 @@ class StandaloneSketch:
             sampling=self.sampling.source(queue, LATEST_S),
             model_taps=listed(model.taps or ()),
             potentiometers=potentiometers_source() if model.taps else "",
-            names="\n".join(cases),
             answers=self._gestures(model) if isinstance(model, Model) else filled("sketch_parts/values"),
             loop=filled("sketch_parts/loop"),
         )
 
     def _gestures(self, model: Model) -> str:
         places, button = self.wiring.places, self.wiring.button_name
+        cases = (
+            f"    case {number}: Serial.print(F({c_string(_one_line(label))})); break;"
+            for number, label in enumerate(model.labels)
+        )
         pin = "-1" if button is None else button if button == "A5" else f"DIGITAL_PINS[{len(PINS) - 1}]"
         return filled(
             "sketch_parts/gestures",
             places=listed(tuple(-1 if places.get(label) is None else places[label] for label in model.labels)),
+            labels="\n".join(cases),
             strength_every=round(STRENGTH_S * model.rate),
             memory=filled("sketch_parts/memory"),
             refresh=filled("sketch_parts/refresh", button=pin),

@@ -71,10 +71,9 @@ def test_a_regressors_servos_follow_pythons_values(core, tmp_path):
     print(f"RAM {played.ram}, flash {played.flash}, load {played.load:.3f}; estimated {estimate}")
     assert (played.total("lost"), played.conversions) == (0, recording.samples.size)
     assert played.load <= estimate.load and played.ram <= estimate.ram + 50 and played.flash <= estimate.flash + 1000
-    printed = [line.split() for _, line in played.lines]
+    printed = np.array([line.removeprefix("values ").split() for _, line in played.lines], float)
     assert len(printed) >= len(estimates.ends) - 1
-    for row, (_, name, value) in enumerate(printed):
-        assert name == regressor.targets[row % 2] and float(value) == pytest.approx(estimates[name][row], abs=0.02)
+    assert printed == pytest.approx(estimates.values[: len(printed)], abs=0.02)
     for pin, (name, (low, high)) in zip((10, 11), regressor.ranges.items(), strict=True):
         expected = pulse_of(10 + 160 * (estimates[name] - low) / (high - low))[:-2]
         assert np.ptp(expected) > 1000

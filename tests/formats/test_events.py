@@ -102,13 +102,3 @@ def test_spellings_across_recordings_are_one_gesture():
     model = emgml.train([first, shouting], "lda")
     assert model.labels == model.adapt(shouting).labels == ("rest", "fist", "open")
     assert assess(model, [shouting]).live.right == 6
-
-
-def test_labels_that_differ_by_a_closing_stop_are_merged_with_one_warning(tmp_path):
-    (tmp_path / "a.csv").write_text("x,label\n5,fist\n1,fist.\n7,Fist\n2,rest.\n4,fist.\n")
-    with pytest.warns(emgml.EmgmlWarning) as caught:
-        spans = emgml.read(tmp_path / "a.csv", rate=100, label="label").spans
-    assert {span.label for span in spans} == {"fist", "rest"}
-    assert [str(each.message)[:40] for each in caught if "label" in str(each.message)] == [
-        "The label 'fist.' is read as 'fist'. If "
-    ]

@@ -87,7 +87,12 @@ def test_western_accents_are_no_other_script(read_rows, label):
 
 def test_a_closing_stop_or_a_second_space_makes_no_new_gesture(read_rows):
     typed = ["rest.", "Idle;", "open hand", "Open  hand.", "握拳", "握拳。", "wrist+", "wrist-", ".", "..."]
-    recording = read_rows("a,label\n", lambda i, a, b: f"{a},{typed[i // 100]}", rate=100)
+    with pytest.warns(EmgmlWarning) as caught:
+        recording = read_rows("a,label\n", lambda i, a, b: f"{a},{typed[i // 100]}", rate=100)
+    assert [str(each.message).partition(" is read as ")[0] for each in caught] == [
+        "The label 'Open  hand.'",
+        "The label '握拳。'",
+    ]
     assert [span.label for span in recording.spans] == ["rest", "open hand", "握拳", "wrist+", "wrist-", ".", "..."]
 
 
