@@ -21,7 +21,7 @@ def model_for_board(
     title = board_named(board).title
     if (cause := obstacle_to(model, board)) is None:
         return model
-    check_signal_fits(model, board)
+    check_signal_fits(model, board, "export for an ESP32")
     if retrain is None:
         raise EmgmlError(
             f"This model does not fit {title}. {cause}. Its calibration is not at hand to train one that does.",

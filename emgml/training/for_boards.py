@@ -112,7 +112,7 @@ def sizes_that_fit(model: Model | Regressor, board: str, larger: str = LARGER) -
         rates.setdefault(next(fitting, 0), rate)
     sizes = [inputs_at(count, rate) for count, rate in rates.items() if count]
     kind = "gestures" if isinstance(model, Model) else "targets"
-    smaller = f"It would fit {', or '.join(sizes)}. Record again with one of those" if sizes else f"Teach fewer {kind}"
+    smaller = f"It would fit {', or '.join(sizes)}. Record again at such a size" if sizes else f"Teach fewer {kind}"
     return smaller + remedy(", or {}.", larger)
 
 
