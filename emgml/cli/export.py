@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from emgml.cli import options
+from emgml.cli import options, teaching
 from emgml.cli.console import progress, say
 from emgml.cli.summaries import footprint_sentence, print_beside_full
 from emgml.errors import EmgmlError
@@ -28,21 +28,18 @@ def export(
     from emgml.cli.regression import refuse_gesture_flags
     from emgml.export.for_board import model_for_board
     from emgml.export.library import board_of, obstacle_to
-    from emgml.formats.writing import back_up
-    from emgml.model.boards import BOARDS, board_named
+    from emgml.model.boards import BOARDS
     from emgml.model.footprint import smallest_board
     from emgml.model.loading import load
     from emgml.model.model import Model, with_pace
-    from emgml.training.for_boards import sizes_that_fit
+    from emgml.training.board_advice import sizes_that_fit
 
     model = load(model_path)
     if isinstance(model, Model):
         model = replace(with_pace(model, pace), sensitivity=model.sensitivity if sensitivity is None else sensitivity)
     else:
         refuse_gesture_flags(pace=pace, sensitivity=sensitivity)
-    if board is not None:
-        board_named(board)
-    chosen, target = model, board or board_of(model)
+    chosen, target = model, board_of(model) if board is None else board
     if cause := obstacle_to(model, target):
         retrain = retraining(model, target, routine_beside(model_path))
         if retrain and not board:
@@ -56,8 +53,7 @@ def export(
     chosen.export(out)
     if chosen is not model:
         model_path = out / f"{model_path.stem}-{board}.emgml"
-        back_up(model_path)
-        chosen.save(model_path)
+        teaching.save(chosen, model_path)
         say(f"The model did not suit the board, so one was trained from the same recordings. It is {model_path}.")
         print_beside_full(chosen, model)
     at_pace = f", at the {chosen.pace} pace" if isinstance(chosen, Model) else ""

@@ -52,12 +52,13 @@ def firmware(
         return
 
     from emgml.export.sketch import Sketch
+    from emgml.model.boards import inputs_at
 
     sketch = Sketch(
         1 if channels is None else channels, 1000 if rate is None else rate, baud, auto_gain, portable, bits
     )
     path = sketch.write(out, overwrite)
-    say(f"Wrote {path}: {sketch.inputs} at {sketch.sampling.true_rate:g} Hz, {sketch.port_baud} baud.")
+    say(f"Wrote {path}: {inputs_at(sketch.channels, sketch.sampling.true_rate)}, {sketch.port_baud} baud.")
     _say_wiring(sketch.sampling, auto_gain)
     say(_SAFETY)
     say("Upload the sketch with the Arduino IDE, find its port with `emgml ports`, then run:")

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from emgml.dashboard.results import Latest
 from emgml.dashboard.shared import NO_MODEL, SharedState
 from emgml.dashboard.targets import KEYS
 from emgml.dashboard.use_settings import UseSettings, wake_switch
@@ -30,7 +31,7 @@ class Sending:
         self.reason = ""
         self.trying: str | None = None
         self.edits = 0  # refused ones too, so that the page knows when to put its fields back
-        self.exported: tuple[object, dict[str, Any]] | None = None
+        self.exported = Latest[dict[str, Any]]()  # by model
         self._outputs: GatedOutputs | None = None
         self._closing: list[threading.Thread] = []
         self._disarmings = 0

@@ -1,6 +1,7 @@
 """A model's C as an Arduino library, with headers of its own and an example that drives servos."""
 
 import re
+from collections.abc import Container
 from pathlib import Path
 
 from emgml.errors import EmgmlError, warn
@@ -78,20 +79,21 @@ def _example(model: Model | Regressor, name: str) -> str:
         return filled("actions/values_example", **shared)
     gestures = [label for label in model.labels if label != REST]
 
-    def pose(closed: int) -> str:
-        return listed(tuple(CLOSED_DEGREES if closed >> at & 1 else OPEN_DEGREES for at in range(len(pins))))
+    def pose(open_servos: Container[int]) -> str:
+        return listed(tuple(OPEN_DEGREES if at in open_servos else CLOSED_DEGREES for at in range(len(pins))))
 
-    # A pose of its own for each gesture, to start from: all closed, then all but the first, and so on.
-    poses = [(REST, 0), *((label, ~(1 << number >> 1)) for number, label in enumerate(gestures))]
+    # Poses to start from: all closed, then all but the first, all but the second, and so on.
+    every = range(len(pins))
+    poses = {REST: pose(every)} | {label: pose([number - 1]) for number, label in enumerate(gestures)}
     return filled(
         "actions/gestures_example",
         **shared,
         button=wiring.button_name or "a free pin",
-        poses="\n".join(f"  {{{c_string(label)}, {{{pose(closed)}}}}}," for label, closed in poses),
+        poses="\n".join(f"  {{{c_string(label)}, {{{degrees}}}}}," for label, degrees in poses.items()),
         closes=c_string(gestures[0]),
         opens=c_string("".join(gestures[1:2])),
-        open=pose(0),
-        closed=pose(~0),
+        open=pose(every),
+        closed=pose(()),
     )
 
 

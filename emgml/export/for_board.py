@@ -11,7 +11,7 @@ from emgml.model.boards import board_named
 from emgml.model.model import Model
 from emgml.model.regressor import Regressor
 from emgml.remedies import remedy
-from emgml.training.for_boards import FEWER
+from emgml.training.board_advice import FEWER
 
 
 def model_for_board(

@@ -9,13 +9,14 @@ from emgml.errors import EmgmlError, warn
 from emgml.export.c_text import c_string
 from emgml.export.regressor_tables import regressor_numbers
 from emgml.export.tables import EXPORTED, recognizer_numbers
-from emgml.model.boards import BOARDS, DIFFERENCES, terms_of, unsupported
+from emgml.model.boards import BOARDS, DIFFERENCES, board_named, inputs_at, terms_of, unsupported
 from emgml.model.footprint import block_of, excess_of, names_of, refresh_axes
 from emgml.model.model import Model, parts_of
-from emgml.model.regressor import Regressor, path_of
+from emgml.model.regressor import Regressor
 from emgml.model.settings import EstimatorSettings
+from emgml.model.trained import input_of
 from emgml.remedies import Command, Setting, remedy
-from emgml.training.for_boards import FEWER, LARGER, inputs_at, sizes_that_fit
+from emgml.training.board_advice import FEWER, LARGER, sizes_that_fit
 
 HEADER = "emgml_model.h"
 # Beyond these, single precision is too coarse for the filters, or too narrow for the cubes.
@@ -28,14 +29,15 @@ _NO_LEARNING = Command("live", (Setting("no_learning"),))
 
 def obstacle_to(model: Model | Regressor, board: str) -> str | None:
     """Why the model, as it is, cannot run on the board. What no training would mend is an error."""
+    limits = board_named(board)
     if isinstance(model, Model) and isinstance(settings := parts_of(model).settings, EstimatorSettings):
         raise settings.refusal("exported", "a board cannot run Python")
-    noise = parts_of(model).pipeline.extractor.noise if isinstance(model, Model) else path_of(model).noise
+    noise = input_of(model).noise
     if model.rate > HIGHEST_RATE:
         raise EmgmlError(f"A board cannot filter {model.rate:g} Hz. Record at {HIGHEST_RATE} Hz or less, and retrain.")
     if not NOISE_RANGE[0] < noise.min() <= noise.max() < NOISE_RANGE[1]:
         raise EmgmlError("The signal's unit is too large or too small for a board. Retrain it in ADC counts or volts.")
-    return _lacking(model) or excess_of(model, BOARDS[board])
+    return _lacking(model) or excess_of(model, limits)
 
 
 def board_of(model: Model | Regressor) -> str:
@@ -58,11 +60,11 @@ def check_exportable(model: Model | Regressor) -> None:
 
 
 def _lacking(model: Model | Regressor) -> str | None:
+    cancels = input_of(model).front_end.cancellation is not None
     if isinstance(model, Regressor):
-        return unsupported("auto", (), False, "gate", path_of(model).front_end.cancellation is not None)
+        return unsupported("auto", (), False, "gate", cancels)
     parts = parts_of(model)
     settings, extractor = parts.settings, parts.pipeline.extractor
-    cancels = extractor.front_end.cancellation is not None
     if cause := unsupported(settings.classifier, model.features, settings.from_onset, settings.detector, cancels):
         return cause
     channels = len(model.channels)

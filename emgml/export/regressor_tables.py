@@ -27,6 +27,7 @@ def regressor_numbers(regressor: Regressor) -> Numbers:
     numbers.define(
         "The smoothing",
         delays=int(smoothing.lags.max()) + 1,
+        # Counted with the comparison that the smoother makes, so that rounding cannot make them differ by a step.
         held_steps=int(np.count_nonzero(np.arange(1, 100_000) * step_s <= smoothing.longest_fault_s)),
         speed_gain=1 / (1 + 1 / (turn * smoothing.speed_hz)),
         slowest_turn=turn * smoothing.slowest_hz,

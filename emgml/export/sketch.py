@@ -17,6 +17,7 @@ from emgml.export.sampling import (
     potentiometers_source,
 )
 from emgml.formats.writing import make_folder, write_texts
+from emgml.model.boards import inputs_at
 from emgml.remedies import remedy
 from emgml.sources.serial.protocols.emgml_packets import BAUDS, MOST_CHANNELS, VERSION, packet_bytes
 
@@ -68,11 +69,7 @@ class Sketch:
                 advice += remedy(", or {baud}", baud=max(BAUDS))
             elif self.rate <= highest_rate(1, baud):
                 advice += remedy(", or fewer {channels}")
-            raise EmgmlError(f"{part} {self.inputs} at {self.rate:g} Hz.", advice + ".")
-
-    @property
-    def inputs(self) -> str:
-        return "1 channel" if self.channels == 1 else f"{self.channels} channels"
+            raise EmgmlError(f"{part} {inputs_at(self.channels, self.rate)}.", advice + ".")
 
     @property
     def port_baud(self) -> int:
@@ -106,7 +103,7 @@ def sketch_path(folder: Path) -> Path:
     """The IDE opens only a sketch that is named after its folder. NAME.ino is taken to mean such a folder."""
     if folder.suffix == ".ino":
         folder = folder.parent if folder.resolve().parent.name == folder.stem else folder.with_suffix("")
-    name = folder.name if folder.name.strip(".") else folder.resolve().name  # Windows would drop a final dot
+    name = folder.resolve().name
     if not _SKETCH_NAME.fullmatch(name):
         raise EmgmlError(
             f"The Arduino IDE cannot open a sketch named {name!r}.",

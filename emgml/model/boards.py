@@ -59,6 +59,10 @@ def board_named(name: str) -> BoardClass:
     return BOARDS[name]
 
 
+def inputs_at(channels: int, rate: float) -> str:
+    return f"{channels} channel{'s' * (channels > 1)} at {rate:g} Hz"
+
+
 def terms_of(features: Sequence[str]) -> list[str]:
     needed = {"magnitude", *(term for name in features for term in TERMS.get(name, "").split())}
     return [term for term in ALL_TERMS if term in needed]

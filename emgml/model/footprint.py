@@ -59,35 +59,31 @@ def smallest_board(model: Model | Regressor) -> BoardClass:
 
 def footprint(model: Model | Regressor) -> Footprint:
     """On the smallest board that it fits, with its refresh."""
-    return _with_refresh(model, refresh_axes(model))
+    return _with_refresh(model)[1]
 
 
 def refresh_axes(model: Model | Regressor) -> int:
     """The axes of the prototypes that a refresh keeps, or 0 if there is no room for one."""
+    return _with_refresh(model)[0]
+
+
+def _with_refresh(model: Model | Regressor) -> tuple[int, Footprint]:
+    """The most axes that there is room for, and the footprint with them."""
+    board = smallest_board(model)
+    bare = cost_of(model).on(board, names_of(model))
     if isinstance(model, Regressor):
-        return 0
-    board, classes = smallest_board(model), len(model.labels)
-    most = min(max(FEWEST_AXES, classes) * (1 if board.small else 2), parts_of(model).pipeline.extractor.column_count())
+        return 0, bare
+    classes, columns = len(model.labels), parts_of(model).pipeline.extractor.column_count()
+    most = min(max(FEWEST_AXES, classes) * (1 if board.small else 2), columns)
     room = replace(board, flash=board.whole_flash, ram=board.whole_ram)
     for axes in range(most, min(most, FEWEST_REFRESH_AXES) - 1, -1):
-        if 2 * _memory_bytes(classes, axes) < board.eeprom and not _with_refresh(model, axes).excess(room):
-            return axes
-    return 0
-
-
-def _memory_bytes(classes: int, axes: int) -> int:
-    """EMGML_MEMORY_BYTES. The EEPROM holds two, and so does the RAM: the one in use, and the one being gathered."""
-    return classes * (PHASES * axes + 1) + 5
-
-
-def _with_refresh(model: Model | Regressor, axes: int) -> Footprint:
-    names = names_of(model)
-    bare = cost_of(model).on(smallest_board(model), names)
-    if not axes or isinstance(model, Regressor):
-        return bare
-    tables = axes * (4 * parts_of(model).pipeline.extractor.column_count() + LANDMARKS_A_CLASS * len(names))
-    memory = 2 * _memory_bytes(len(names), axes) + len(names) + 4 * axes
-    return replace(bare, flash=bare.flash + REFRESH_CODE + tables, ram=bare.ram + REFRESH_RAM + memory)
+        # Twice EMGML_MEMORY_BYTES. The EEPROM has two places, and the RAM one in use and one being gathered.
+        memory = 2 * (classes * (PHASES * axes + 1) + 5)
+        flash = bare.flash + REFRESH_CODE + axes * (4 * columns + LANDMARKS_A_CLASS * classes)
+        whole = replace(bare, flash=flash, ram=bare.ram + REFRESH_RAM + memory + classes + 4 * axes)
+        if memory < board.eeprom and not whole.excess(room):
+            return axes, whole
+    return 0, bare
 
 
 def cost_of(model: Model | Regressor) -> Cost:

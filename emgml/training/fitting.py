@@ -42,9 +42,10 @@ from emgml.runtime.motion import Motion
 from emgml.runtime.pipeline import Pipeline
 from emgml.training import checks
 from emgml.training.alignment import timelines_of
+from emgml.training.board_advice import warn_of_excess
 from emgml.training.classifier import MOST_EXAMPLES, fit_classifier, warn_of_overlaps
 from emgml.training.detectors import fit_detector, fit_gate
-from emgml.training.for_boards import candidates, front_end_for, warn_of_excess
+from emgml.training.for_boards import candidates, front_end_for
 from emgml.training.labelled_windows import TrainingSet, make_training_set
 from emgml.training.metrics import score_windows, warn_of_poor_recordings
 from emgml.training.out_of_fold import Fit, OutOfFold, predict_by_blocks, predict_out_of_fold

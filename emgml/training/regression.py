@@ -27,7 +27,8 @@ from emgml.runtime.envelopes import EnvelopeBank, Envelopes
 from emgml.runtime.regression import RegressionPath
 from emgml.runtime.smoothing import Smoother, Smoothing
 from emgml.training import checks
-from emgml.training.for_boards import front_end_for, warn_of_excess
+from emgml.training.board_advice import warn_of_excess
+from emgml.training.for_boards import front_end_for
 from emgml.training.targets import score_values, targets_at
 
 STEP_S = 0.025

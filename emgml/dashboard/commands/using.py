@@ -121,7 +121,7 @@ class UsingCommands(BaseCommands):
             "accuracies": scores if all(scores) else None,
             "command": command_line("emgml", "firmware", "--model", typed_path(file), *portable),
         }
-        state.sending.exported = model, report
+        state.sending.exported.keep(model, report)
         self.refresh()
 
     def _edit(self, file: MapFile, edits: Edits) -> None:

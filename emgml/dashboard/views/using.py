@@ -39,7 +39,7 @@ def using_state(state: DashboardState) -> Json:
             **_rows(file.mapping),
         },
         "command": _command(state, file),
-        "exported": sending.exported[1] if sending.exported and sending.exported[0] is state.loaded else None,
+        "exported": sending.exported.of(state.loaded),
     }
 
 
