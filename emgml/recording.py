@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emgml.errors import EmgmlError, unknown_name
-from emgml.registry import stored
+from emgml.origin import Layout, Origin
+from emgml.sequences import abridged, several
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,58 +75,6 @@ class Span:
         object.__setattr__(self, "start", int(self.start))
         object.__setattr__(self, "stop", int(self.stop))
         object.__setattr__(self, "label", str(self.label))
-
-
-@stored("layout")
-@dataclass(frozen=True)
-class Layout:
-    """Where the channels lie among the `width` columns of a table or a stream of text lines, counted from 0."""
-
-    columns: tuple[int, ...]
-    width: int
-
-
-@stored("reading")
-@dataclass(frozen=True)
-class Reading:
-    """The options with which a file was read, as far as a model needs them to read the next one."""
-
-    rest: str | None = None
-    unlabelled: tuple[str, ...] = ()
-    no_rest: bool = False
-    samples_per_row: int = 1
-    rows: str | None = None
-    # The label's column or one-hot columns: those given by name, and those by number.
-    label_names: tuple[str, ...] = ()
-    label_numbers: tuple[int, ...] = ()
-
-
-@dataclass(frozen=True)
-class OtherColumns:
-    """A table's columns that are not channels. `time` counts from 0, and the others are as --label takes them."""
-
-    time: int | None = None
-    label: str = ""
-    text: tuple[str, ...] = ()
-    # Those that the file itself marks as continuous targets.
-    targets: tuple[int, ...] = ()
-
-
-@dataclass(frozen=True)
-class Origin:
-    """What a reader understood of a file. `notes` say, in plain words, what it skipped or mended."""
-
-    path: str = ""
-    format: str = ""
-    layout: Layout | None = None
-    notes: tuple[str, ...] = ()
-    # The file held separate trials. They are laid end to end, and each gap starts the next.
-    trials: bool = False
-    # A label 0 was taken as rest, although nobody said that it is.
-    zero_is_rest: bool = False
-    reading: Reading = Reading()
-    others: OtherColumns = OtherColumns()
-    person: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -490,11 +439,6 @@ def tally_of_kinds(recording: Recording) -> str:
     return "" if counts.keys() == {"emg"} else f" ({tally})"
 
 
-def several(given: Any) -> tuple[Any, ...]:
-    """An argument that may be one thing or several. A string is one."""
-    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-
-
 def channel_numbers(wanted: Any, names: Sequence[str]) -> list[int]:
     numbers = [_channel_number(each, names) for each in several(wanted)]
     if len(set(numbers)) < len(numbers):
@@ -551,19 +495,8 @@ def rest_number(labels: Sequence[str]) -> int:
     return labels.index(REST) if REST in labels else -1
 
 
-def abridged(names: Iterable[str], most: int = 8) -> str:
-    listed = list(names)
-    return ", ".join(listed[:most]) + f" and {len(listed) - most} more" * (len(listed) > most)
-
-
 def default_names(count: int) -> tuple[str, ...]:
     return tuple(f"ch{number}" for number in range(1, count + 1))
-
-
-def runs(mask: ArrayLike) -> list[tuple[int, int]]:
-    """The (start, stop) of each unbroken stretch of true values."""
-    edges = np.flatnonzero(np.diff(np.asarray(mask, dtype=bool), prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _checked_spans(spans: Sequence[Span], length: int) -> tuple[Span, ...]:

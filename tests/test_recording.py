@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from emgml import EmgmlError, Recording, Span
-from emgml.recording import runs
+from emgml.sequences import runs
 
 SAMPLES = np.zeros((10, 2))
 

@@ -13,7 +13,8 @@ from emgml.frontend.windows import SHORTEST_WINDOW, Windows, quiet_amplitudes
 from emgml.quality.misreading import warn_of_misreadings
 from emgml.quality.recordings import check_length, check_match, warn_of_faults
 from emgml.quality.survey import design_cancelling
-from emgml.recording import Floats, Recording, Span, of_kinds, runs
+from emgml.recording import Floats, Recording, Span, of_kinds
+from emgml.sequences import runs
 from emgml.training import checks
 from emgml.training.alignment import LINGERING_S, Timeline
 

@@ -17,7 +17,8 @@ from emgml.formats.writing import drafts, old_names, stamp, write_texts
 from emgml.model.loading import load_model
 from emgml.model.model import Model
 from emgml.model.regressor import Regressor
-from emgml.recording import REST, Layout
+from emgml.origin import Layout
+from emgml.recording import REST
 from emgml.remedies import remedy
 
 # Version 1 had one day, and no short gestures, postures, chores or axes. A key that a reader can do without, such as

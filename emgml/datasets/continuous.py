@@ -11,7 +11,9 @@ import numpy as np
 
 from emgml.datasets.entry import Entry, Split
 from emgml.datasets.files import damaged, read_mat, read_table
-from emgml.recording import REST, Floats, Origin, Recording, Span, runs
+from emgml.origin import Origin
+from emgml.recording import REST, Floats, Recording, Span
+from emgml.sequences import runs
 
 # Each in the order of the set's own class numbers.
 WRIST_GESTURES = (REST, "flexion", "extension", "radial", "ulnar", "pronation", "supination", "fist")

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from emgml.errors import EmgmlError
-from emgml.recording import Floats, Origin
+from emgml.origin import Origin
+from emgml.recording import Floats
 
 
 def in_order(paths: Iterable[Path]) -> list[Path]:

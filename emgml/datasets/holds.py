@@ -5,7 +5,8 @@ from pathlib import Path
 
 from emgml.datasets.entry import Entry, Split
 from emgml.datasets.files import read_int16, read_table
-from emgml.recording import REST, Floats, Origin, Recording, Span
+from emgml.origin import Origin
+from emgml.recording import REST, Floats, Recording, Span
 
 # Each in the order of the set's own class numbers.
 ARMBAND_GESTURES = (REST, "radial", "flexion", "ulnar", "extension", "close", "open")

@@ -12,8 +12,9 @@ from emgml.export.standalone import StandaloneSketch, Wiring
 from emgml.formats.writing import make_folder, write_texts
 from emgml.model.model import Model
 from emgml.model.regressor import Regressor
-from emgml.recording import REST, abridged
+from emgml.recording import REST
 from emgml.remedies import in_terminal, worded
+from emgml.sequences import abridged
 from emgml.version import __version__
 
 EXAMPLE = "examples/servo/servo.ino"

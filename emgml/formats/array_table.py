@@ -16,8 +16,9 @@ from emgml.formats.request import Request
 from emgml.formats.sensors import MARK, Place, sensor_named
 from emgml.formats.timing import is_time_name
 from emgml.formats.trials import holds_trials, trials_of_arrays
-from emgml.recording import Recording, abridged
+from emgml.recording import Recording
 from emgml.remedies import remedy
+from emgml.sequences import abridged
 
 Table = list[tuple[Signal, np.ndarray]]
 

@@ -13,7 +13,8 @@ from emgml.errors import EmgmlError
 from emgml.formats.cells import LITERAL, Spellings, is_among, number, unprotect
 from emgml.formats.columns import LABELS_FROM_PATH
 from emgml.formats.request import Request
-from emgml.recording import MAX_CLASSES, REST, Layout, Recording, Span, with_channels
+from emgml.origin import Layout
+from emgml.recording import MAX_CLASSES, REST, Recording, Span, with_channels
 from emgml.remedies import remedy
 
 

@@ -13,7 +13,8 @@ from emgml.formats.bookkeeping import COUNTER, DATE, HELD, TIMER, bookkeeping_in
 from emgml.formats.request import Column, Expected, Request
 from emgml.formats.sensors import MARK, sensors_headed, words_of
 from emgml.formats.timing import is_time_name
-from emgml.recording import MAX_CHANNELS, Floats, Layout, OtherColumns, default_names
+from emgml.origin import Layout, OtherColumns
+from emgml.recording import MAX_CHANNELS, Floats, default_names
 from emgml.remedies import remedy
 
 LABEL_NAMES = ("label", "labels", "gesture", "class")

@@ -13,7 +13,9 @@ from emgml.formats.columns import Columns, assign_roles
 from emgml.formats.label_arrays import spans_from
 from emgml.formats.request import Request
 from emgml.formats.timing import is_time_name, rate_from_times
-from emgml.recording import REST, Floats, Origin, Recording, Span, several
+from emgml.origin import Origin
+from emgml.recording import REST, Floats, Recording, Span
+from emgml.sequences import several
 
 NAME = "the DataFrame"
 TIME, LABEL, GAP = "time_s", "label", "gap"

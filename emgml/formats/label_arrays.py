@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from emgml.errors import EmgmlError
 from emgml.formats.chunks import Labeller
 from emgml.formats.request import Request
-from emgml.recording import MAX_CLASSES, Origin, Span, several
+from emgml.origin import Origin
+from emgml.recording import MAX_CLASSES, Span
+from emgml.sequences import several
 
 
 def label_options(rest: str | int | None, unlabelled: Iterable[str | int] | str | int, no_rest: bool) -> Request:

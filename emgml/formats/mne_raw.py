@@ -14,8 +14,10 @@ from emgml.formats.cells import label_of, number
 from emgml.formats.events import Event, spans_of
 from emgml.formats.label_arrays import spans_from, with_options
 from emgml.formats.request import Request
+from emgml.origin import Origin
 from emgml.quality.conforming import volts_in
-from emgml.recording import REST, Floats, Origin, Recording, Span, abridged, channel_numbers, runs
+from emgml.recording import REST, Floats, Recording, Span, channel_numbers
+from emgml.sequences import abridged, runs
 
 NAME = "the Raw"
 # info["description"] survives a FIF file, and carries what MNE has no field for.

@@ -14,8 +14,8 @@ from emgml.formats.cells import number
 from emgml.formats.request import Request
 from emgml.formats.sensors import Place, sensor_named
 from emgml.formats.timing import is_time_name
-from emgml.recording import abridged
 from emgml.remedies import remedy
+from emgml.sequences import abridged
 
 # None stands for a value of a kind that is not read.
 Variables = dict[str, np.ndarray | None]

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from emgml.errors import EmgmlError, warn
 from emgml.formats.cells import REST_NAMES, is_among
-from emgml.recording import abridged
 from emgml.remedies import Setting, remedy
+from emgml.sequences import abridged
 
 FIELDS = ("label", "person", "repetition")
 WILDCARD = re.compile(r"(\{[^{}]*\}|\*+)")

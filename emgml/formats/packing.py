@@ -9,7 +9,8 @@ import numpy as np
 from emgml.errors import EmgmlError
 from emgml.formats.columns import Columns, assign_roles
 from emgml.formats.request import Request
-from emgml.recording import MAX_CHANNELS, REST, Floats, Layout, default_names
+from emgml.origin import Layout
+from emgml.recording import MAX_CHANNELS, REST, Floats, default_names
 from emgml.remedies import remedy
 
 

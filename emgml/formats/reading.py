@@ -8,7 +8,8 @@ from pathlib import Path
 from emgml.formats.chunks import split_trials
 from emgml.formats.collection import read_each, read_one
 from emgml.formats.request import Request
-from emgml.recording import Names, Recording, several
+from emgml.recording import Names, Recording
+from emgml.sequences import several
 
 
 def read(

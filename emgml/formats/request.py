@@ -5,7 +5,8 @@ from numbers import Integral
 
 from emgml.errors import EmgmlError, unknown_name, warn
 from emgml.formats.cells import is_among, label_of
-from emgml.recording import RATE_TOLERANCE, REST, Layout, Reading, checked_rate
+from emgml.origin import Layout, Reading
+from emgml.recording import RATE_TOLERANCE, REST, checked_rate
 from emgml.remedies import remedy
 
 Column = str | int

@@ -10,7 +10,8 @@ from emgml.formats.chunks import Labeller
 from emgml.formats.columns import Columns, assign_roles
 from emgml.formats.packing import channels_of, hot_cells, hot_columns
 from emgml.formats.request import Request
-from emgml.recording import Floats, Origin, Recording
+from emgml.origin import Origin
+from emgml.recording import Floats, Recording
 from emgml.remedies import remedy
 
 

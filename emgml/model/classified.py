@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgml.recording import Floats, Indices, abridged
+from emgml.recording import Floats, Indices
 from emgml.runtime.pipeline import Framer, Pipeline
 from emgml.runtime.stream import Input, Stream
+from emgml.sequences import abridged
 
 
 @dataclass(frozen=True, repr=False)

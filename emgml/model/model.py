@@ -17,13 +17,14 @@ from emgml.model.trained import Trained, input_of, suited
 from emgml.quality.arguments import takes_recordings
 from emgml.quality.electrodes import Limits
 from emgml.quality.scale import UsualScale
-from emgml.recording import MAX_CLASSES, Floats, Recording, abridged
+from emgml.recording import MAX_CLASSES, Floats, Recording
 from emgml.registry import stored
 from emgml.remedies import remedy
 from emgml.runtime.decision import DEFAULT_SENSITIVITY
 from emgml.runtime.inference import LivePath
 from emgml.runtime.recognizer import Recognizer, state_of
 from emgml.runtime.rejection import RejectingClassifier
+from emgml.sequences import abridged
 
 
 @stored("gesture-model")

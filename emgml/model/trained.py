@@ -8,11 +8,12 @@ from typing import Any, TypeVar
 from emgml.formats.request import Expected
 from emgml.frontend.conditioner import FrontEnd
 from emgml.model import storage
+from emgml.origin import Layout, Reading
 from emgml.quality.conforming import conformed
 from emgml.quality.electrodes import Limits
 from emgml.quality.recordings import check_length, check_match
 from emgml.quality.scale import UsualScale
-from emgml.recording import KINDS, MAX_CHANNELS, Floats, Layout, Reading, Recording, with_channels
+from emgml.recording import KINDS, MAX_CHANNELS, Floats, Recording, with_channels
 from emgml.runtime.stream import Input
 
 Kind = TypeVar("Kind", bound="Trained")

@@ -8,8 +8,9 @@ import numpy as np
 from emgml.quality.hum import dominant_hum
 from emgml.quality.packets import zero_filled
 from emgml.quality.recordings import in_blocks, whole_rows
-from emgml.recording import Floats, runs
+from emgml.recording import Floats
 from emgml.remedies import remedy
+from emgml.sequences import runs
 
 _FAILING = (
     "jumps, hums or is far louder than in training, as if an electrode were coming off, so no gesture is announced "

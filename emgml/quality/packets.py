@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from emgml.recording import Floats, runs
+from emgml.recording import Floats
+from emgml.sequences import runs
 
 # A run of zeros is no chance when the log odds against it, from the rows on each side, are this high.
 SURE_ODDS = 10.0

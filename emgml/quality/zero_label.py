@@ -8,8 +8,9 @@ import numpy as np
 from emgml.quality.recordings import block_labels, in_blocks
 from emgml.quality.signal_kind import is_envelope
 from emgml.quality.survey import without_hum
-from emgml.recording import REST, Floats, Recording, runs
+from emgml.recording import REST, Floats, Recording
 from emgml.remedies import remedy
+from emgml.sequences import runs
 
 BLOCK_S = 0.1
 CLEAR_OVER_QUIET = 2.5

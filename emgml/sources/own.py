@@ -9,7 +9,8 @@ from typing import Any
 from emgml.errors import EmgmlError
 from emgml.formats.columns import Roles
 from emgml.formats.request import Request
-from emgml.recording import Origin, Recording, as_samples
+from emgml.origin import Origin
+from emgml.recording import Recording, as_samples
 from emgml.remedies import remedy
 from emgml.sources.source import Chunks, roles_of
 

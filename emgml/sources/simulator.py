@@ -7,7 +7,8 @@ from itertools import cycle, islice
 import numpy as np
 
 from emgml.errors import EmgmlError
-from emgml.recording import REST, Floats, Origin, Recording, Span, checked_rate
+from emgml.origin import Origin
+from emgml.recording import REST, Floats, Recording, Span, checked_rate
 from emgml.sources.simulation.motor_units import GainDrift, MotorUnits
 from emgml.sources.simulation.person import Person
 from emgml.sources.simulation.scenes import scene_named

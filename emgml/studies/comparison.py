@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from emgml import datasets
 from emgml.errors import EmgmlError, import_extra, require
-from emgml.recording import Recording, several
+from emgml.recording import Recording
 from emgml.remedies import remedy
+from emgml.sequences import several
 from emgml.studies.cache import FoldCache
 from emgml.studies.design import Study
 from emgml.studies.methods import Method, checked_methods

@@ -9,7 +9,7 @@ from emgml.classifiers import CLASSIFIERS
 from emgml.errors import EmgmlError, unknown_name
 from emgml.features.registry import FEATURES, SETS
 from emgml.model.settings import TrainingSettings, choose_settings
-from emgml.recording import several
+from emgml.sequences import several
 from emgml.training.fitting import train
 
 EXAMPLE = 'such as {"lda": {"classifier": "lda"}, "default": {}}'

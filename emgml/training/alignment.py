@@ -13,7 +13,8 @@ import numpy as np
 
 from emgml.classifiers.examples import RETURNING, STARTING, STEADY
 from emgml.frontend.conditioner import Conditioned, FrontEnd
-from emgml.recording import REST, Floats, Indices, Recording, Span, runs
+from emgml.recording import REST, Floats, Indices, Recording, Span
+from emgml.sequences import runs
 
 UNLABELLED = -1
 EARLIEST_S = 0.5

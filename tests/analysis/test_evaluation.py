@@ -7,8 +7,8 @@ from signals import GESTURES, bursts, one_gesture, session
 import emgml
 from emgml import EmgmlError, EmgmlWarning, Recording, Span
 from emgml.analysis.evaluation import assess, cross_validate, people_of, pooled, split
+from emgml.origin import Origin
 from emgml.outputs.controller import Controller
-from emgml.recording import Origin
 
 
 def filed(*paths):

@@ -13,7 +13,8 @@ from emgml.cli.analyze_detectors import compare_detectors
 from emgml.detection.methods import DETECTORS
 from emgml.detection.offline.bursts import detect
 from emgml.errors import EmgmlError
-from emgml.recording import Recording, Span, runs
+from emgml.recording import Recording, Span
+from emgml.sequences import runs
 
 TIMES = np.arange(16_000)
 CUED = TIMES % 5000 >= 3000

@@ -4,7 +4,7 @@ from signals import bursts
 
 from emgml.detection.gate import FLOOR, Gate, learn_gate, levels
 from emgml.detection.interface import BEGAN, SCORE, bursts_in
-from emgml.recording import runs
+from emgml.sequences import runs
 
 RATE = 500
 ONE = np.ones(1)

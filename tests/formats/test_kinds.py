@@ -13,7 +13,7 @@ import emgml
 from emgml import EmgmlError, EmgmlWarning, Recording, Span
 from emgml.formats.collection import read_one
 from emgml.formats.request import Expected, Request
-from emgml.recording import Layout
+from emgml.origin import Layout
 
 VALUES = np.random.default_rng(0).integers(-500, 500, (400, 5)).astype(float)
 KINDS = ("motion", "emg", "emg", "other", "motion")

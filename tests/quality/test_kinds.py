@@ -9,9 +9,10 @@ import pytest
 
 import emgml
 from emgml import EmgmlError, Recording, Span
+from emgml.origin import Layout, Origin
 from emgml.quality.conforming import conformed
 from emgml.quality.dead_channels import DeadChannelWatch
-from emgml.recording import Layout, Origin, of_kinds
+from emgml.recording import of_kinds
 
 SPANS = [Span(2000 * at, 2000 * at + 2000, "fist" if at % 2 else "rest") for at in range(5)]
 SIZES = np.repeat([1, 20, 1, 20, 1], 2000)[:, None]

@@ -11,7 +11,8 @@ from scipy.ndimage import binary_opening, grey_opening, median_filter, uniform_f
 
 from emgml.detection.interface import Sample
 from emgml.detection.stages import QUIETEST_AMPLITUDE
-from emgml.recording import Floats, Indices, runs
+from emgml.recording import Floats, Indices
+from emgml.sequences import runs
 
 BLOCK_S = 0.25
 # The floor is the level that is exceeded for this long on end, so no shorter contraction can lift it.

@@ -16,8 +16,10 @@ from emgml.formats.sensors import Place, sensor_named
 from emgml.formats.text.rows import Damage
 from emgml.formats.timing import clock_seconds, is_time_name, rate_from_times
 from emgml.formats.trials import trials_of_table
-from emgml.recording import MAX_CHANNELS, MAX_RATE, RATE_TOLERANCE, Origin, Recording, Span, abridged
+from emgml.origin import Origin
+from emgml.recording import MAX_CHANNELS, MAX_RATE, RATE_TOLERANCE, Recording, Span
 from emgml.remedies import remedy
+from emgml.sequences import abridged
 
 VALUES_AT_ONCE = 250_000
 MAX_UNPACKED_BYTES = 2 << 30

@@ -13,7 +13,8 @@ from emgml.formats.request import Request
 from emgml.formats.text.rows import RowParser, Rows
 from emgml.formats.text.sniff import NoTableError, Shape
 from emgml.formats.timing import rate_from_times
-from emgml.recording import MAX_RATE, RATE_TOLERANCE, Origin, Recording
+from emgml.origin import Origin
+from emgml.recording import MAX_RATE, RATE_TOLERANCE, Recording
 from emgml.remedies import remedy
 
 RATE_TO_BE_MEASURED = 1.0

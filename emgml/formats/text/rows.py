@@ -13,7 +13,8 @@ from emgml.formats.text.dialect import COMMENT_MARKS, NO_VALUE, is_comment
 from emgml.formats.text.glued import GluedValues
 from emgml.formats.text.sniff import Shape, narrowed
 from emgml.formats.timing import clock_seconds
-from emgml.recording import Floats, Layout
+from emgml.origin import Layout
+from emgml.recording import Floats
 
 FEW_LINES = 32
 # The compiled reader has to be loaded first, which only a long file repays.

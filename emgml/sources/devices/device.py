@@ -11,7 +11,8 @@ import numpy as np
 
 from emgml.errors import EmgmlError, EmgmlWarning, SilenceWarning, message_of, warn
 from emgml.formats.request import Request
-from emgml.recording import Floats, Origin, Recording
+from emgml.origin import Origin
+from emgml.recording import Floats, Recording
 from emgml.remedies import remedy
 from emgml.sources import rate
 from emgml.sources.devices.chunk_buffer import POLL_SECONDS, ChunkBuffer

@@ -5,7 +5,8 @@ from typing import Literal
 
 from emgml.errors import EmgmlError
 from emgml.formats.request import Request
-from emgml.recording import REST, Origin, Recording
+from emgml.origin import Origin
+from emgml.recording import REST, Recording
 from emgml.sources.simulation.scenes import SCENES, Scene, scene_named
 from emgml.sources.simulator import Simulator
 from emgml.sources.source import rate_for, roles_of

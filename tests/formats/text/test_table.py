@@ -10,7 +10,7 @@ from emgml import EmgmlError, EmgmlWarning, Span, read
 from emgml.formats.chunks import join
 from emgml.formats.request import Expected, Request
 from emgml.formats.text.table import TableDecoder
-from emgml.recording import Layout
+from emgml.origin import Layout
 
 pytestmark = pytest.mark.filterwarnings("error")
 SIGNAL = np.random.default_rng(0).normal(0, 50, (300, 3)).round(2)

@@ -7,7 +7,8 @@ from dataclasses import replace
 from emgml.errors import EmgmlError, warn
 from emgml.formats.columns import Roles
 from emgml.formats.request import Request
-from emgml.recording import Origin, Recording, default_names
+from emgml.origin import Origin
+from emgml.recording import Recording, default_names
 from emgml.remedies import remedy
 from emgml.sources.board import Board
 from emgml.sources.rate import GAP_SECONDS
