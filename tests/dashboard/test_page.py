@@ -3,6 +3,7 @@
 import json
 import re
 
+from page_steps import go
 from playwright.sync_api import expect
 from signals import save_csv, session
 
@@ -10,10 +11,6 @@ import emgml
 from emgml.dashboard.simulated import SimulatedPerson
 
 GESTURES = ["<b>x</b>", "../x", "fist"]
-
-
-def go(page, step):
-    page.get_by_role("navigation").get_by_text(step).click()
 
 
 def test_from_the_simulator_to_a_saved_model(page, dashboard, folder, run, clock):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from page_steps import go
 from playwright.sync_api import expect
 from signals import one_gesture, save_csv, session
 
@@ -22,10 +23,6 @@ LINES = """cells => cells.map((cell) => {
 @pytest.fixture(autouse=True)
 def unpaced(monkeypatch):
     monkeypatch.setattr("emgml.sources.opening.paced", lambda chunks: chunks)
-
-
-def go(page, step):
-    page.get_by_role("navigation").get_by_text(step).click()
 
 
 def replay(page, name):

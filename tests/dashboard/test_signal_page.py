@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+from page_steps import go
 from playwright.sync_api import expect
 from signals import save_csv, session
 
@@ -17,10 +18,6 @@ HAS_PAINT = """([height, paint]) => {
   pen.drawImage(document.getElementById("signal"), -110, -height);
   return new Uint32Array(pen.getImageData(0, 0, 900, 1).data.buffer).includes(paint);
 }"""
-
-
-def go(page, step):
-    page.get_by_role("navigation").get_by_text(step).click()
 
 
 def run_for(clock, seconds):

@@ -4,6 +4,7 @@ import json
 
 import matplotlib.image
 import numpy as np
+from page_steps import go
 from playwright.sync_api import expect
 from signals import save_csv, session
 
@@ -14,10 +15,6 @@ from emgml.calibration.store import Store
 LISTEN = """window.tones = [];
 const start = OscillatorNode.prototype.start;
 OscillatorNode.prototype.start = function (when) { tones.push(this.frequency.value); start.call(this, when); };"""
-
-
-def go(page, step):
-    page.get_by_role("navigation").get_by_text(step).click()
 
 
 def connect(page, dashboard, clock):

@@ -3,6 +3,7 @@
 import tomllib
 
 import pytest
+from page_steps import go
 from playwright.sync_api import expect
 from signals import save_csv, session
 
@@ -11,10 +12,6 @@ from emgml.dashboard.state import DashboardState
 
 PLACES = """() => [...document.querySelectorAll("nav a, main section :is(button, input)")]
   .map((each) => each.getBoundingClientRect()).map(({ x, y }) => [x, y])"""
-
-
-def go(page, step):
-    page.get_by_role("navigation").get_by_text(step).click()
 
 
 def answer(page, question, button):
