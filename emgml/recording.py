@@ -39,6 +39,7 @@ MAX_RATE = 192_000
 RATE_TOLERANCE = 0.03
 # A sketch that is paced by delay() is this slow or slower, and its rate varies by this factor with what it prints.
 SLOW_RATE, SLOW_RATE_FACTOR = 60.0, 1.5
+_NO_ORIGIN = Origin()
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ class Recording:
     kinds: Sequence[str] = field(default=(), kw_only=True)
     unit: str = field(default="", kw_only=True)
     gaps: Sequence[int] = field(default=(), kw_only=True)
-    origin: Origin = field(default=Origin(), kw_only=True)
+    origin: Origin = field(default=_NO_ORIGIN, kw_only=True)
     targets: Mapping[str, Floats] = field(default_factory=dict, kw_only=True)
     conditions: Mapping[str, str | float] = field(default_factory=dict, kw_only=True)
 
@@ -154,7 +155,7 @@ class Recording:
         kinds: Sequence[str] = (),
         unit: str = "",
         gaps: Sequence[int] = (),
-        origin: Origin = Origin(),
+        origin: Origin = _NO_ORIGIN,
         targets: Mapping[str, ArrayLike] | None = None,
         labels: ArrayLike | None = None,
         rest: str | int | None = None,
